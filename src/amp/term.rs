@@ -1,0 +1,388 @@
+//! What a PDU means, in words that all dialects share.
+//!
+//! Terms lie in one array, each followed by those inside it. By [`Kind`], a term holds:
+//!
+//! | kind | children, by [`Role`] |
+//! |---|---|
+//! | message | nonce, time, start, recipients, agent; then controls, reports or tables as items |
+//! | report | source, time, items |
+//! | object | its parameters as items, each after its key if they form a map |
+//! | table | source or columns; rows as items, each with its cells as items |
+//! | definition | id, then body, start, period, condition, counts or an item |
+//! | list, map, expression | items, in a map each after its key |
+
+use std::{
+    hash::{Hash, Hasher},
+    iter,
+    sync::Arc,
+};
+
+use super::{Pdu, Reference, names::Annotation};
+use crate::{
+    model::{Definition, Id, Meaning, Type},
+    support::{digest, hasher},
+    tree::{Duration, NodeId, Span, Text, Time},
+};
+
+/// What a message is for, whatever its dialect calls it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum MessageKind {
+    Register,
+    Control,
+    Report,
+    Table,
+    Other,
+}
+
+impl MessageKind {
+    pub(crate) const NAMES: [&str; 5] = ["register", "control", "report", "table", "other"];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
+/// A message, as its dialect knows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum MessageType {
+    RegisterAgent,
+    PerformControl,
+    ExecSet,
+    Production,
+    Define,
+    Policy,
+    DataReport,
+    ReportSet,
+    RptSet,
+    TableSet,
+    Status,
+    Unknown,
+}
+
+impl MessageType {
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::RegisterAgent => "Register Agent",
+            Self::PerformControl => "Perform Control",
+            Self::ExecSet => "EXECSET",
+            Self::Production => "Periodic Production",
+            Self::Define => "Define",
+            Self::Policy => "Reporting Policy",
+            Self::DataReport => "Data Report",
+            Self::ReportSet => "Report Set",
+            Self::RptSet => "RPTSET",
+            Self::TableSet => "Table Set",
+            Self::Status => "Status",
+            Self::Unknown => "Message",
+        }
+    }
+
+    pub(crate) fn kind(self) -> MessageKind {
+        match self {
+            Self::RegisterAgent => MessageKind::Register,
+            Self::PerformControl | Self::ExecSet | Self::Production | Self::Define | Self::Policy => {
+                MessageKind::Control
+            }
+            Self::DataReport | Self::ReportSet | Self::RptSet => MessageKind::Report,
+            Self::TableSet => MessageKind::Table,
+            Self::Status | Self::Unknown => MessageKind::Other,
+        }
+    }
+
+    pub(crate) fn is_from_manager(self) -> bool {
+        self.kind() == MessageKind::Control
+    }
+}
+
+/// A value with nothing inside it. Strings are ranges of the tree's bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Scalar {
+    Undefined,
+    Null,
+    Bool(bool),
+    Uint(u64),
+    Int(i64),
+    Real(f64),
+    Text(Span),
+    Bytes(Span),
+    Time(Time),
+    Duration(Duration),
+}
+
+impl Scalar {
+    /// An integer of -2^63 .. 2^64-1, of a type that is signed or not.
+    pub(crate) fn integer(value: i128, declared: Option<Type>) -> Option<Self> {
+        let is_signed = value < 0 || matches!(declared, Some(Type::Int | Type::Vast));
+        let signed = i64::try_from(value).ok().filter(|_| is_signed).map(Self::Int);
+        signed.or_else(|| u64::try_from(value).ok().map(Self::Uint))
+    }
+
+    /// The type that comes nearest, for a value that declares none.
+    fn natural_type(self) -> Option<Type> {
+        Some(match self {
+            Self::Undefined => return None,
+            Self::Null => Type::Null,
+            Self::Bool(_) => Type::Bool,
+            Self::Uint(_) => Type::Uvast,
+            Self::Int(_) => Type::Vast,
+            Self::Real(_) => Type::Real64,
+            Self::Text(_) => Type::Text,
+            Self::Bytes(_) => Type::Bytes,
+            Self::Time(_) => Type::Tp,
+            Self::Duration(_) => Type::Td,
+        })
+    }
+}
+
+/// The shape of a term.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Unread,
+    Scalar(Scalar),
+    /// The index of its [`Reference`].
+    Object(u32),
+    List,
+    Map,
+    Expression,
+    Table {
+        columns: u64,
+    },
+    Row,
+    Report,
+    Message(MessageType),
+    Definition,
+    Pattern(Text),
+}
+
+/// What a term is to the one that holds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Item,
+    Key,
+    Nonce,
+    Created,
+    Time,
+    Start,
+    Recipient,
+    Agent,
+    Source,
+    Column,
+    Id,
+    Body,
+    Condition,
+    Period,
+    Runs,
+    Evaluations,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub(super) kind: Kind,
+    pub(super) role: Role,
+    /// The type that the wire gives it.
+    pub(super) declared: Option<Type>,
+    /// An `amp-v1` type code that has no name, or 0.
+    pub(super) private_type: u32,
+    /// It is an ARI or MID, which a literal's own type would not show.
+    pub(super) is_ari: bool,
+    /// It was read to its end, so that its children can be counted.
+    pub(super) is_whole: bool,
+    pub(super) span: Span,
+    /// The name that the wire gives it.
+    pub(super) name: Span,
+    pub(super) node: NodeId,
+    /// The index after its last descendant.
+    pub(super) end: u32,
+}
+
+/// One term of a decoded PDU.
+#[derive(Clone, Copy)]
+pub(crate) struct Term<'a> {
+    pub(super) pdu: &'a Pdu,
+    pub(super) entry: &'a Entry,
+    pub(crate) index: u32,
+}
+
+impl<'a> Term<'a> {
+    pub(crate) fn pdu(self) -> &'a Pdu {
+        self.pdu
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        self.entry.kind
+    }
+
+    pub(crate) fn role(self) -> Role {
+        self.entry.role
+    }
+
+    pub(crate) fn span(self) -> Span {
+        self.entry.span
+    }
+
+    pub(crate) fn node(self) -> NodeId {
+        self.entry.node
+    }
+
+    pub(crate) fn declared(self) -> Option<Type> {
+        self.entry.declared
+    }
+
+    pub(crate) fn is_whole(self) -> bool {
+        self.entry.is_whole
+    }
+
+    pub(crate) fn children(self) -> impl Iterator<Item = Term<'a>> + Clone {
+        self.pdu.siblings(self.index + 1, self.entry.end)
+    }
+
+    /// This term and all within it.
+    pub(crate) fn descendants(self) -> impl Iterator<Item = Term<'a>> {
+        (self.index..self.entry.end).filter_map(move |index| self.pdu.term(index))
+    }
+
+    pub(crate) fn child(self, role: Role) -> Option<Self> {
+        // Parts with a role of their own come before the items, of which there may be many.
+        self.children()
+            .take_while(|child| role == Role::Item || child.role() != Role::Item)
+            .find(|child| child.role() == role)
+    }
+
+    pub(crate) fn items(self) -> impl Iterator<Item = Term<'a>> + Clone {
+        self.children().filter(|child| child.role() == Role::Item)
+    }
+
+    /// Each item, with its key if it has one.
+    pub(crate) fn keyed_items(self) -> impl Iterator<Item = (Option<Term<'a>>, Term<'a>)> {
+        let mut children = self.children();
+        iter::from_fn(move || {
+            let mut key = None;
+            children.find_map(|child| match child.role() {
+                Role::Item => Some((key, child)),
+                role => {
+                    key = (role == Role::Key).then_some(child);
+                    None
+                }
+            })
+        })
+    }
+
+    pub(crate) fn message_type(self) -> Option<MessageType> {
+        if let Kind::Message(message) = self.kind() { Some(message) } else { None }
+    }
+
+    pub(crate) fn scalar(self) -> Option<Scalar> {
+        if let Kind::Scalar(scalar) = self.kind() { Some(scalar) } else { None }
+    }
+
+    pub(crate) fn as_integer(self) -> Option<i128> {
+        match self.scalar()? {
+            Scalar::Uint(value) => Some(value.into()),
+            Scalar::Int(value) => Some(value.into()),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_text(self) -> Option<&'a str> {
+        let Scalar::Text(span) = self.scalar()? else { return None };
+        str::from_utf8(self.pdu.tree.bytes(span)).ok()
+    }
+
+    pub(crate) fn as_id(self) -> Option<Id<'a>> {
+        self.as_integer()
+            .and_then(|number| number.try_into().ok())
+            .map(Id::Number)
+            .or_else(|| self.as_text().map(Id::Name))
+    }
+
+    pub(crate) fn as_time(self) -> Option<Time> {
+        if let Scalar::Time(time) = self.scalar()? { Some(time) } else { None }
+    }
+
+    /// A relative time, or a number of seconds.
+    pub(crate) fn as_duration(self) -> Option<Duration> {
+        match self.scalar()? {
+            Scalar::Duration(duration) => Some(duration),
+            _ => self.as_integer()?.try_into().ok().map(Duration::from_seconds),
+        }
+    }
+
+    pub(crate) fn reference(self) -> Option<&'a Reference> {
+        if let Kind::Object(index) = self.kind() { self.pdu.references.get(index as usize) } else { None }
+    }
+
+    pub(crate) fn object_kind(self) -> Option<Type> {
+        self.reference()?.kind
+    }
+
+    pub(crate) fn definition(self) -> Option<&'a Arc<Definition>> {
+        self.reference()?.definition()
+    }
+
+    /// The argument for the parameter that the object's definition has under `name`.
+    pub(crate) fn argument(self, name: &str) -> Option<Self> {
+        let position = self.definition()?.params.iter().position(|param| param.name == name)?;
+        let is_it = |(index, (key, _)): &(usize, (Option<Term<'_>>, _))| match key {
+            Some(key) => key.as_id().is_some_and(|key| key.is(position as i64, name)),
+            None => *index == position,
+        };
+        self.keyed_items().enumerate().find(is_it).map(|(_, (_, argument))| argument)
+    }
+
+    /// The type that it has, declared or not.
+    pub(crate) fn value_type(self) -> Option<Type> {
+        self.declared().or_else(|| match self.kind() {
+            Kind::Scalar(scalar) => scalar.natural_type(),
+            _ => self.object_kind(),
+        })
+    }
+
+    pub(super) fn annotation(self) -> Annotation {
+        self.pdu.annotations.of(self.index)
+    }
+
+    /// The name that a model or the wire gives this place.
+    pub(crate) fn label(self) -> Option<&'a str> {
+        let from_model = Some(self.pdu.annotations.text(self.annotation().label)).filter(|label| !label.is_empty());
+        from_model.or_else(|| {
+            Some(self.entry.name)
+                .filter(|name| !name.is_empty())
+                .and_then(|name| str::from_utf8(self.pdu.tree.bytes(name)).ok())
+        })
+    }
+
+    pub(crate) fn meaning(self) -> Meaning {
+        self.annotation().meaning
+    }
+
+    /// A digest that is equal for terms of equal value, however they were encoded.
+    pub(crate) fn digest(self) -> u64 {
+        let mut state = hasher();
+        std::mem::discriminant(&self.entry.kind).hash(&mut state);
+        match self.kind() {
+            Kind::Scalar(Scalar::Bool(value)) => value.hash(&mut state),
+            Kind::Scalar(Scalar::Uint(_) | Scalar::Int(_)) => self.as_integer().hash(&mut state),
+            Kind::Scalar(Scalar::Real(value)) => value.to_bits().hash(&mut state),
+            Kind::Scalar(scalar @ (Scalar::Text(span) | Scalar::Bytes(span))) => {
+                (scalar.natural_type(), self.pdu.tree.bytes(span)).hash(&mut state);
+            }
+            Kind::Scalar(Scalar::Time(time)) => time.hash(&mut state),
+            Kind::Scalar(Scalar::Duration(duration)) => duration.hash(&mut state),
+            Kind::Scalar(other) => other.natural_type().hash(&mut state),
+            Kind::Object(_) => self.reference().map(|reference| reference.identity).hash(&mut state),
+            Kind::Pattern(text) => self.pdu.tree.str(text).hash(&mut state),
+            _ => {}
+        }
+        // Agents reorder the pairs of a map, so those are summed.
+        let (mut key, mut pairs) = (None, 0_u64);
+        for child in self.children() {
+            match key.take() {
+                None if child.role() == Role::Key => key = Some(child.digest()),
+                None => state.write_u64(child.digest()),
+                Some(key) => pairs = pairs.wrapping_add(digest((key, child.digest()))),
+            }
+        }
+        state.write_u64(pairs);
+        state.finish()
+    }
+}

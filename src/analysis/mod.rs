@@ -1,0 +1,117 @@
+//! What only several PDUs show: definitions, exchanges, clocks, and values over time.
+
+mod effects;
+mod exchange;
+mod health;
+mod insight;
+mod learn;
+mod ledger;
+mod periodic;
+pub(crate) mod rule;
+pub(crate) mod series;
+pub(crate) mod values;
+
+pub(crate) use insight::{FIELDS, Insight, Link, REQUEST_IN};
+pub(crate) use ledger::{Exchange, Ledger, Outcome, Retention};
+
+use crate::{
+    amp::{
+        Pdu,
+        names::{self, Scope},
+        term::MessageType,
+    },
+    carrier::{Notice, Sighting},
+    model::{Catalog, Learned},
+    support::digest,
+    tree::{Time, common},
+};
+
+/// Who sent a PDU to whom, and when.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Passage<'a> {
+    pub(crate) seen: Sighting,
+    /// None without a capture.
+    pub(crate) time: Option<Time>,
+    pub(crate) source: &'a str,
+    pub(crate) destination: &'a str,
+    /// The agent, where a proxy stands between.
+    pub(crate) identity: Option<&'a str>,
+}
+
+impl<'a> Passage<'a> {
+    pub(crate) fn agent(&self, message: MessageType) -> &'a str {
+        self.identity.unwrap_or(if message.is_from_manager() { self.destination } else { self.source })
+    }
+
+    pub(crate) fn manager(&self, message: MessageType) -> &'a str {
+        if message.is_from_manager() { self.source } else { self.destination }
+    }
+
+    fn scope<'l>(&self, learned: &'l Learned, message: MessageType) -> Scope<'l> {
+        Scope { learned, agent: digest(self.agent(message)), position: self.seen.position }
+    }
+}
+
+/// All that is remembered from one PDU to the next.
+pub(crate) struct Analyzer {
+    learned: Learned,
+    pub(crate) ledger: Ledger,
+    pairing: exchange::Pairing,
+    health: health::Health,
+    periodic: periodic::Periodic,
+    /// Findings that belong to no PDU, for the session to pass on.
+    pub(crate) notices: Vec<Notice>,
+}
+
+impl Analyzer {
+    pub(crate) fn new(retention: Retention) -> Self {
+        let (learned, pairing, health, periodic, notices) = Default::default();
+        Self { learned, ledger: Ledger::new(retention), pairing, health, periodic, notices }
+    }
+
+    /// Gives a PDU the names that had been learned by its position.
+    pub(crate) fn recall(&self, pdu: &mut Pdu, passage: Passage<'_>) {
+        names::bind_learned(pdu, |message| passage.scope(&self.learned, message));
+    }
+
+    /// Learns what a PDU defines, and names it by that too.
+    pub(crate) fn learn(&mut self, pdu: &mut Pdu, passage: Passage<'_>, insight: &mut Insight) {
+        self.recall(pdu, passage);
+        if learn::from_pdu(&mut self.learned, &mut self.periodic, pdu, passage, insight) {
+            self.recall(pdu, passage);
+        }
+    }
+
+    /// Relates a PDU, which has its names, to those before it.
+    pub(crate) fn observe(&mut self, pdu: &Pdu, passage: Passage<'_>, catalog: &Catalog, insight: &mut Insight) {
+        for (kind, message) in pdu.messages() {
+            let scope = passage.scope(&self.learned, kind);
+            let agent = scope.agent;
+            if kind.is_from_manager() {
+                self.pairing.request(&mut self.ledger, message, passage, scope, insight);
+            } else {
+                self.pairing.response(&mut self.ledger, &mut self.periodic, message, passage, scope, insight);
+                learn::from_model_tables(&mut self.learned, message, (agent, passage.seen), catalog);
+            }
+            self.health.observe(message, agent, passage, insight);
+        }
+        let evictions = [
+            (self.learned.began_evicting(), "the oldest learned definitions are forgotten"),
+            (
+                self.ledger.began_evicting() | self.pairing.began_evicting(),
+                "the oldest controls are no longer paired with results",
+            ),
+            (self.health.began_evicting(), "the oldest agents and counters are forgotten"),
+            (self.periodic.began_refusing(), "further rules are not watched for late reports"),
+        ];
+        for (_, what) in evictions.into_iter().filter(|(began, _)| *began) {
+            self.notices.push(Notice::new(passage.seen.frame, &common::EVICTED, format!("a table is full: {what}")));
+        }
+    }
+
+    /// The capture has ended, with a frame at this place and time.
+    pub(crate) fn finish(&mut self, last_frame: u64, time: Time) {
+        self.notices.extend(self.periodic.missing(&self.learned, last_frame, time));
+        self.ledger.close();
+    }
+}

@@ -1,0 +1,242 @@
+//! What all commands that read a capture share: the filter, notices, progress, and how reading ends.
+
+use std::{
+    io::{self, IsTerminal},
+    ops::ControlFlow,
+};
+
+use super::{Console, Failure, Outcome, args::CaptureArguments, save, setup};
+use crate::{
+    analysis::{self, Exchange, Retention},
+    capture::{Interrupt, Origin},
+    carrier::{self, Notice},
+    filter::Filter,
+    output::findings::Groups,
+    session::{Ending, Needs, Observer, Plan, Record, Session},
+    support::text::counted,
+};
+
+/// How many notices of one code are printed before they are only counted.
+const NOTICES_PRINTED: u64 = 5;
+
+/// What a command does with a capture's results.
+pub(super) trait Consumer {
+    /// What it looks at in a selected record.
+    fn needs(&self) -> Needs {
+        Needs::NOTHING
+    }
+
+    fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()>;
+
+    /// Returns whether it will show the notice itself.
+    fn notice(&mut self, _notice: &Notice) -> bool {
+        false
+    }
+
+    fn exchange(&mut self, _out: &mut String, _exchange: &Exchange) {}
+
+    /// Input has paused, so anything held back should be written.
+    fn pause(&mut self, _out: &mut String) {}
+}
+
+/// An observer of nothing.
+pub(super) struct NoTap;
+
+impl Observer for NoTap {}
+
+/// A capture that a command is about to read.
+pub(super) struct Reading {
+    pub(super) plan: Plan,
+    pub(super) filter: Option<Filter>,
+    pub(super) looks_ahead: bool,
+    is_two_pass: bool,
+    /// What the user named, which a copy on disk may have taken the place of.
+    pub(super) name: String,
+    is_live: bool,
+    copy: Option<tempfile::TempPath>,
+}
+
+impl Reading {
+    pub(super) fn new(arguments: &CaptureArguments, console: &Console) -> Outcome<Self> {
+        let (plan, filter) = setup::plan(arguments, console)?;
+        if plan.origins.is_empty() {
+            return Err(
+                "no capture was named; give a file, - for standard input, or -i INTERFACE. `ampscope --help` says more"
+                    .to_owned()
+                    .into(),
+            );
+        }
+        let (looks_ahead, name, is_live) =
+            (filter.as_ref().is_some_and(Filter::looks_ahead), plan.name(), plan.size().is_none());
+        setup::stop_on_signals(&plan.interrupt);
+        Ok(Self { plan, filter, looks_ahead, is_two_pass: arguments.two_pass, name, is_live, copy: None })
+    }
+
+    /// `prints_meanwhile` says that results appear while the capture is read, so that a terminal has no room for a bar.
+    pub(super) fn open(&mut self, console: &mut Console, prints_meanwhile: bool) -> Outcome<Session> {
+        if let [Origin::Interface { name, .. }] = &self.plan.origins[..]
+            && self.is_two_pass
+        {
+            return Err(format!("-2 needs the whole capture; save {name} with -w, and read the file").into());
+        }
+        if self.is_two_pass && self.plan.size().is_none() {
+            let copy = save::copy_to_disk(&self.plan)?;
+            self.plan = Plan {
+                origins: vec![Origin::Path(copy.to_path_buf())],
+                stop: Default::default(),
+                interrupt: Interrupt::default(),
+                ..self.plan.clone()
+            };
+            self.copy = Some(copy);
+        }
+        let size = self.plan.size();
+        let has_hindsight = self.is_two_pass || (self.looks_ahead && size.is_some());
+        if let Some(size) = size.filter(|_| !(prints_meanwhile && io::stdout().is_terminal())) {
+            console.show_progress(self.plan.progress.clone(), if has_hindsight { 2 * size } else { size });
+        }
+        let session = if has_hindsight {
+            Session::open_with_hindsight(&self.plan)
+        } else {
+            Session::open(&self.plan, Retention::Recent)
+        };
+        let session = session.inspect_err(|_| console.hide_progress())?;
+        if let [Origin::Interface { name, .. }] = &self.plan.origins[..] {
+            console.say(None, &format!("capturing on {name}; Ctrl-C ends it"));
+        }
+        Ok(session)
+    }
+
+    /// Reads to the end. The command is to finish its output before it passes the result to [`Self::conclude`].
+    pub(super) fn run(
+        &self,
+        session: Session,
+        tap: &mut (dyn Observer + Send),
+        consumer: &mut dyn Consumer,
+        console: &mut Console,
+    ) -> Outcome<Ending> {
+        let needs = consumer.needs();
+        let all_needs = self.filter.as_ref().map_or(needs, |filter| needs.and(filter.needs()));
+        let mut driver = Driver {
+            consumer,
+            console,
+            filter: self.filter.as_ref(),
+            needs,
+            notices: Groups::default(),
+            failure: None,
+        };
+        let ending = session.run_in_parallel(all_needs, &self.plan.interrupt, tap, &mut driver);
+        let Driver { notices, failure, .. } = driver;
+        console.hide_progress();
+        failure.map_or(Ok(()), Err)?;
+        if self.plan.interrupt.is_raised() && !self.is_live && self.plan.stop.duration.is_none() {
+            return Err(Failure::Interrupted);
+        }
+        for group in notices
+            .sorted()
+            .into_iter()
+            .filter(|group| group.count > NOTICES_PRINTED || group.rule == &carrier::rule::REPEATED)
+        {
+            console.flush()?;
+            let message = if group.rule == &carrier::rule::REPEATED {
+                format!(
+                    "{} of bundles that are shown once, in {}; -2 notes each with its PDU",
+                    counted(group.count, "further sighting"),
+                    group.place()
+                )
+            } else {
+                format!("{} more like the above [{}]", group.count - NOTICES_PRINTED, group.rule.code())
+            };
+            console.say(Some(group.rule.severity()), &message);
+        }
+        Ok(ending)
+    }
+
+    /// Opens the capture and reads it, for a command that prints only at the end.
+    pub(super) fn read(&mut self, consumer: &mut dyn Consumer, console: &mut Console) -> Outcome<Ending> {
+        let session = self.open(console, false)?;
+        self.run(session, &mut NoTap, consumer, console)
+    }
+
+    /// Says what there is to say of the capture as a whole.
+    pub(super) fn conclude(&self, ending: Ending, console: &mut Console) -> Outcome<()> {
+        console.flush()?;
+        ending.warnings.iter().for_each(|warning| console.warning(warning));
+        if let Some(error) = ending.error {
+            return Err(error.into());
+        }
+        if ending.dropped.is_some() || (self.is_live && self.plan.interrupt.is_raised()) {
+            let dropped =
+                ending.dropped.map(|dropped| format!(", {dropped} dropped by the kernel")).unwrap_or_default();
+            console
+                .say(None, &format!("{}, {}{dropped}", counted(ending.frames, "frame"), counted(ending.pdus, "PDU")));
+        }
+        if ending.pdus == 0 {
+            let hint = if ending.tally.bundles > 0 && !self.plan.settings.all_bundles {
+                "; --all-bundles lists the bundles"
+            } else {
+                ""
+            };
+            console.say(None, &format!("{}: no AMP was found. {}{hint}", self.name, ending.contents()));
+        }
+        Ok(())
+    }
+}
+
+struct Driver<'a> {
+    consumer: &'a mut dyn Consumer,
+    console: &'a mut Console,
+    filter: Option<&'a Filter>,
+    needs: Needs,
+    notices: Groups,
+    failure: Option<Failure>,
+}
+
+impl Driver<'_> {
+    fn go_on_after(&mut self, outcome: Outcome<()>) -> ControlFlow<()> {
+        self.failure = self.failure.take().or(outcome.err());
+        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Observer for Driver<'_> {
+    fn record(&mut self, record: &mut Record) -> ControlFlow<()> {
+        let is_selected = self.filter.is_none_or(|filter| filter.matches(record));
+        if is_selected {
+            record.complete(self.needs);
+        }
+        let outcome = self
+            .consumer
+            .record(&mut self.console.out, record, is_selected)
+            .and_then(|()| self.console.flush_if_full());
+        self.go_on_after(outcome)
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        let rule = notice.finding.rule;
+        // An unanswered control is a matter for `exchanges` and `check`, not trouble in reading.
+        if self.consumer.notice(&notice) || rule == &analysis::rule::UNANSWERED {
+            return;
+        }
+        if self.notices.add_notice(&notice) <= NOTICES_PRINTED && rule != &carrier::rule::REPEATED {
+            let flushed = self.console.flush();
+            if self.go_on_after(flushed).is_continue() {
+                self.console.say(
+                    Some(rule.severity()),
+                    &format!("frame {}: {} [{}]", notice.frame, notice.finding.message(), rule.code()),
+                );
+            }
+        }
+    }
+
+    fn exchange(&mut self, exchange: Exchange) {
+        self.consumer.exchange(&mut self.console.out, &exchange);
+        let flushed = self.console.flush_if_full();
+        let _ = self.go_on_after(flushed);
+    }
+
+    fn idle(&mut self, _: Option<u64>) -> ControlFlow<()> {
+        self.consumer.pause(&mut self.console.out);
+        let flushed = self.console.flush();
+        self.go_on_after(flushed)
+    }
+}

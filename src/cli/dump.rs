@@ -1,0 +1,63 @@
+//! `dump`.
+
+use std::path::Path;
+
+use super::{
+    Console, DONE, Outcome,
+    args::DumpArguments,
+    drive::{Consumer, NoTap, Reading},
+    save::{self, Saver},
+    setup,
+};
+use crate::{
+    carrier::FrameSet,
+    filter,
+    output::Printer,
+    session::{Needs, Record},
+};
+
+struct Dump {
+    printer: Option<Printer>,
+    /// The frames of the selected PDUs, if they are to be saved.
+    needed: Option<FrameSet>,
+}
+
+impl Consumer for Dump {
+    fn needs(&self) -> Needs {
+        self.printer.as_ref().map_or(Needs::NOTHING, Printer::needs)
+    }
+
+    fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+        if is_selected {
+            self.printer.iter_mut().for_each(|printer| printer.record(out, record));
+            self.needed.iter_mut().for_each(|needed| needed.join(&record.bookmark.arrival.trail.frames));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn run(arguments: &DumpArguments, console: &mut Console) -> Outcome {
+    let printer = setup::printer(&arguments.output, !arguments.capture.decoding.no_names, console)?;
+    let mut reading = Reading::new(&arguments.capture, console)?;
+    reading.looks_ahead |= printer.fields().iter().any(|field| filter::looks_ahead(field));
+    let (target, is_filtered) = (arguments.write.as_deref(), reading.filter.is_some());
+    target.map_or(Ok(()), |target| save::refuse_own_input(target, &reading.plan))?;
+    let prints = !arguments.quiet && target != Some(Path::new("-"));
+    // The capture is opened first, so that a file is not replaced for the sake of one that cannot be read.
+    let session = reading.open(console, prints)?;
+    let mut saver =
+        target.map(|target| Saver::new(target, &reading.plan, is_filtered, session.link_type())).transpose()?;
+    let mut dump =
+        Dump { printer: prints.then_some(printer), needed: (saver.is_some() && is_filtered).then(FrameSet::default) };
+    dump.printer.iter().for_each(|printer| printer.begin(&mut console.out));
+    let ending = match &mut saver {
+        Some(saver) => reading.run(session, saver, &mut dump, console),
+        None => reading.run(session, &mut NoTap, &mut dump, console),
+    }?;
+    dump.printer.iter().for_each(|printer| printer.end(&mut console.out));
+    if let Some(saver) = saver.filter(|_| ending.error.is_none() || ending.pdus > 0) {
+        saver.finish(&reading.plan, &dump.needed.unwrap_or_default())?;
+    }
+    reading.conclude(ending, console)?;
+    DONE
+}

@@ -1,0 +1,5 @@
+//! The `ampscope` program.
+
+fn main() -> std::process::ExitCode {
+    ampscope::cli::main()
+}

@@ -1,0 +1,439 @@
+//! One PDU with all that is known of it: what every front end shows.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::facts;
+use crate::{
+    amp::{Pdu, Reading, Unit, render, term::MessageType},
+    analysis::{Insight, Passage},
+    carrier::{Arrival, Content, Protocol, Sighting, bpsec::Protection},
+    model::Dialect,
+    support::text::{Append, counted, put},
+    tree::{Field, Finding, Node, NodeId, Nodes, Severity, Time, Tree},
+};
+
+/// Which of a record's trees someone will look at. The others are not built.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Needs {
+    pub(crate) summary: bool,
+    pub(crate) tree: bool,
+    pub(crate) facts: facts::Groups,
+    /// A bit for each [`Protocol`].
+    layers: u32,
+}
+
+impl Needs {
+    pub(crate) const NOTHING: Self = Self { summary: false, tree: false, facts: facts::Groups::NONE, layers: 0 };
+    pub(crate) const SUMMARY: Self = Self { summary: true, ..Self::NOTHING };
+    /// What a tree view shows.
+    pub(crate) const TREES: Self = Self { summary: true, tree: true, facts: facts::Groups::SHOWN, layers: u32::MAX };
+    pub(crate) const ALL: Self = Self { facts: facts::Groups::ALL, ..Self::TREES };
+
+    /// What it takes to find every occurrence of a field.
+    pub(crate) fn of(field: &Field) -> Self {
+        let layers = Protocol::ALL
+            .iter()
+            .filter(|protocol| protocol.may_hold(field))
+            .fold(0, |bits, protocol| bits | 1 << *protocol as u32);
+        let facts = facts::Groups::of(field);
+        Self { summary: field == &facts::SUMMARY, tree: layers == 0 && facts == facts::Groups::NONE, facts, layers }
+    }
+
+    pub(crate) fn without_facts(self) -> Self {
+        Self { facts: facts::Groups::NONE, ..self }
+    }
+
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self {
+            summary: self.summary | other.summary,
+            tree: self.tree | other.tree,
+            facts: self.facts.and(other.facts),
+            layers: self.layers | other.layers,
+        }
+    }
+}
+
+/// What a record shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Shown {
+    Pdu(Reading),
+    /// A payload that is encrypted, or is no AMP.
+    #[default]
+    Payload,
+}
+
+/// All that it takes to decode a record again as it was decoded at first. See [`Decoder::reopen`](super::Decoder::reopen).
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Bookmark {
+    pub(crate) arrival: Arrival,
+    pub(crate) shown: Shown,
+    /// The length of the proxy identity that the payload starts with.
+    pub(crate) prefix: usize,
+    pub(crate) insight: Insight,
+    /// The times of the capture's first frame and of the frame before this one; none without a capture.
+    pub(crate) clock: Option<(Time, Time)>,
+}
+
+impl Bookmark {
+    pub(super) fn time(&self) -> Option<Time> {
+        self.clock.map(|_| self.arrival.trail.frame.time)
+    }
+
+    pub(super) fn passage<'a>(&'a self, identity: &'a str) -> Passage<'a> {
+        passage(&self.arrival, self.time(), identity)
+    }
+}
+
+pub(super) fn passage<'a>(arrival: &'a Arrival, time: Option<Time>, identity: &'a str) -> Passage<'a> {
+    let seen = Sighting { frame: arrival.trail.frame.number, position: arrival.position };
+    Passage {
+        seen,
+        time,
+        source: &arrival.source,
+        destination: &arrival.destination,
+        identity: Some(identity).filter(|identity| !identity.is_empty()),
+    }
+}
+
+/// Which bytes a finding's range counts in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    /// The PDU; the finding is the decoder's.
+    Pdu,
+    /// The PDU; the finding takes other PDUs to see.
+    Analysis,
+    Identity,
+    /// The source of the layer with this index.
+    Layer(usize),
+}
+
+/// A finding, with its place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Located<'a> {
+    pub(crate) finding: &'a Finding,
+    pub(crate) place: Place,
+}
+
+/// One carrier of a [`Record`].
+#[derive(Clone, Copy, Debug)]
+pub struct Layer<'a> {
+    record: &'a Record,
+    pub(crate) index: usize,
+    root: Node<'a>,
+}
+
+impl<'a> Layer<'a> {
+    /// Such as `udp` or `bpv7`.
+    pub fn name(self) -> &'static str {
+        self.record.layer_name(Place::Layer(self.index))
+    }
+
+    /// The node that spans the layer; its children are the layer's fields.
+    pub fn root(self) -> Node<'a> {
+        self.root
+    }
+
+    /// The bytes that its ranges count in: the frame, or something that was reassembled or decrypted.
+    pub fn bytes(self) -> &'a [u8] {
+        self.record.bytes_at(Place::Layer(self.index))
+    }
+
+    /// The findings on this layer.
+    pub fn findings(self) -> impl Iterator<Item = &'a Finding> {
+        self.record
+            .located()
+            .filter(move |located| located.place == Place::Layer(self.index))
+            .map(|located| located.finding)
+    }
+
+    pub(crate) fn source(self) -> usize {
+        self.record.bookmark.arrival.trail.layers[self.index].1.source
+    }
+}
+
+/// One PDU: its bytes, its tree, its findings, and how it came.
+///
+/// ```
+/// # use ampscope::{Catalog, Decoder, Dialect};
+/// let bytes = b"\x01\x82\x14\x82\x07\x85\x01\x01\x22\x05\x81\x84\x01\x01\x23\x01";
+/// let record = Decoder::new(Catalog::built_in()).decode(bytes);
+/// assert_eq!(record.dialect(), Some(Dialect::V1));
+/// assert_eq!(record.summary(), "EXECSET n=7 inspect(sw-version)");
+/// assert_eq!(record.findings().count(), 0);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub(crate) bookmark: Bookmark,
+    pub(crate) pdu: Pdu,
+    pub(crate) proxy: Pdu,
+    pub(super) identity: String,
+    summary: String,
+    pub(super) facts: Tree,
+    /// A tree for each source of the trail, whose roots are the layers in it.
+    sources: Vec<Tree>,
+    layer_roots: Vec<NodeId>,
+}
+
+impl Record {
+    /// The number, from 1, of the frame that completes the PDU.
+    pub fn frame(&self) -> u64 {
+        self.bookmark.arrival.trail.frame.number
+    }
+
+    /// When that frame was captured; none for bytes that came without a capture.
+    pub fn time(&self) -> Option<Time> {
+        self.bookmark.time()
+    }
+
+    /// The bundle's source, or else `address:port`; empty if neither is known.
+    pub fn source(&self) -> &str {
+        &self.bookmark.arrival.source
+    }
+
+    /// The bundle's destination, or else `address:port`; empty if neither is known.
+    pub fn destination(&self) -> &str {
+        &self.bookmark.arrival.destination
+    }
+
+    /// None for a payload that is encrypted, or is no AMP.
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.reading().map(|reading| reading.dialect)
+    }
+
+    /// Such as `agent-02` or `wrapped`, where the dialect has variants and the traffic shows which.
+    pub fn variant(&self) -> Option<&'static str> {
+        Some(self.reading()?.variant?.name())
+    }
+
+    /// The PDU, without any proxy identity before it.
+    pub fn bytes(&self) -> &[u8] {
+        self.pdu.tree.input()
+    }
+
+    /// One line on what happened. It may hold captured control characters.
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    /// The AMP layer. Its ranges count in [`Self::bytes`].
+    pub fn tree(&self) -> Nodes<'_> {
+        self.pdu.tree.roots()
+    }
+
+    /// Generated nodes on the record as a whole, such as `amp.agent` and `frame.number`.
+    pub fn facts(&self) -> Nodes<'_> {
+        self.facts.roots()
+    }
+
+    /// The findings on the AMP layer. Those on carriers are with each [`Layer`].
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.pdu.tree.findings.iter().chain(&self.bookmark.insight.findings)
+    }
+
+    /// The carriers, outermost first.
+    pub fn layers(&self) -> impl Iterator<Item = Layer<'_>> {
+        let layers = self.bookmark.arrival.trail.layers.iter().zip(&self.layer_roots).enumerate();
+        layers.filter_map(|(index, ((_, at), root))| {
+            Some(Layer { record: self, index, root: self.sources.get(at.source)?.node(*root)? })
+        })
+    }
+
+    /// What to keep instead of the record, where there are many.
+    pub fn bookmark(&self) -> Bookmark {
+        self.bookmark.clone()
+    }
+
+    pub(crate) fn reading(&self) -> Option<Reading> {
+        if let Shown::Pdu(reading) = self.bookmark.shown { Some(reading) } else { None }
+    }
+
+    pub(crate) fn is_lone_ari(&self) -> bool {
+        self.reading().is_some_and(|reading| reading.unit == Unit::Ari)
+    }
+
+    pub(crate) fn position(&self) -> u64 {
+        self.bookmark.arrival.position
+    }
+
+    pub(crate) fn passage(&self) -> Passage<'_> {
+        self.bookmark.passage(&self.identity)
+    }
+
+    /// The agent and the manager, as the first message has them.
+    pub(crate) fn parties(&self) -> Option<(&str, &str)> {
+        let (message, _): (MessageType, _) = self.pdu.messages().next()?;
+        let passage = self.passage();
+        Some((passage.agent(message), passage.manager(message))).filter(|(agent, _)| !agent.is_empty())
+    }
+
+    /// None outside a bundle.
+    pub(crate) fn protection(&self) -> Option<Protection> {
+        self.bookmark.arrival.security.map(|security| security.payload)
+    }
+
+    /// Every finding, whatever its layer.
+    pub(crate) fn located(&self) -> impl Iterator<Item = Located<'_>> + Clone {
+        let at = |place| move |finding| Located { finding, place };
+        let of_layers = self
+            .bookmark
+            .arrival
+            .trail
+            .findings
+            .iter()
+            .map(|(layer, finding)| Located { finding, place: Place::Layer(*layer) });
+        let own = self
+            .pdu
+            .tree
+            .findings
+            .iter()
+            .map(at(Place::Pdu))
+            .chain(self.bookmark.insight.findings.iter().map(at(Place::Analysis)));
+        own.chain(self.proxy.tree.findings.iter().map(at(Place::Identity))).chain(of_layers)
+    }
+
+    /// The first of the worst findings that are no habit.
+    pub(crate) fn worst(&self) -> Option<&Finding> {
+        let alarms = self.located().map(|located| located.finding).filter(|finding| !finding.rule.is_habit());
+        alarms.min_by_key(|finding| std::cmp::Reverse(finding.rule.severity()))
+    }
+
+    pub(crate) fn alarm(&self) -> Option<Severity> {
+        self.worst().map(|finding| finding.rule.severity())
+    }
+
+    pub(crate) fn layer_name(&self, place: Place) -> &'static str {
+        match place {
+            Place::Pdu | Place::Analysis => "amp",
+            Place::Identity => "proxy",
+            Place::Layer(index) => {
+                self.bookmark.arrival.trail.layers.get(index).map_or("frame", |(protocol, _)| protocol.name())
+            }
+        }
+    }
+
+    pub(crate) fn bytes_at(&self, place: Place) -> &[u8] {
+        let trail = &self.bookmark.arrival.trail;
+        match place {
+            Place::Pdu | Place::Analysis => self.bytes(),
+            Place::Identity => self.proxy.tree.input(),
+            Place::Layer(index) => trail.layers.get(index).map_or(&[], |(_, at)| trail.source(at.source).1),
+        }
+    }
+
+    /// The tree that holds the nodes of a place, if it was built.
+    pub(crate) fn tree_at(&self, place: Place) -> Option<&Tree> {
+        match place {
+            Place::Pdu | Place::Analysis => Some(&self.pdu.tree),
+            Place::Identity => Some(&self.proxy.tree),
+            Place::Layer(index) => self.sources.get(self.bookmark.arrival.trail.layers.get(index)?.1.source),
+        }
+    }
+
+    /// The deepest node that holds a finding's bytes; for one at the very end, the last that was read.
+    pub(crate) fn node_of(&self, Located { finding, place }: Located<'_>) -> Option<Node<'_>> {
+        let tree = self.tree_at(place)?;
+        let span = match finding.range() {
+            Range { start: 0, end: 0 } => return None,
+            Range { start, end } if start == end => crate::tree::Span::new(start - 1, start),
+            _ => finding.span,
+        };
+        match place {
+            Place::Layer(index) => {
+                let root = tree.node(*self.layer_roots.get(index)?)?;
+                Some(root.innermost(span))
+            }
+            _ => tree.innermost(span),
+        }
+    }
+
+    /// Every node of every tree that was built: the facts, the carriers from the outside in, then AMP.
+    pub(crate) fn trees(&self) -> impl Iterator<Item = &Tree> {
+        let built = if self.layer_roots.is_empty() { 0 } else { self.bookmark.arrival.trail.sources().len() };
+        [&self.facts].into_iter().chain(&self.sources[..built]).chain([&self.proxy.tree, &self.pdu.tree])
+    }
+
+    /// The nodes of a field, among the trees that were built.
+    pub(crate) fn occurrences<'a>(&'a self, field: &'a Field) -> impl Iterator<Item = Node<'a>> {
+        self.trees().flat_map(Tree::nodes).filter(|node| field.covers(node.field()))
+    }
+
+    /// Starts the record over, as one whose trees are not built.
+    pub(super) fn forget_trees(&mut self) {
+        self.layer_roots.clear();
+        self.summary.clear();
+        self.facts.reset(&[], true);
+    }
+
+    /// Builds what `needs` asks for and has not been built. This is the part of decoding that needs no state.
+    pub(crate) fn complete(&mut self, needs: Needs) {
+        if needs.summary && self.summary.is_empty() {
+            let mut summary = std::mem::take(&mut self.summary);
+            self.write_summary(&mut summary);
+            self.summary = summary;
+        }
+        if needs.tree && self.pdu.start_describing() {
+            render::describe(&mut self.pdu);
+            render::describe(&mut self.proxy);
+            self.bookmark.insight.describe(&mut self.pdu);
+        }
+        if needs.layers != 0 {
+            self.dissect_layers(needs.layers);
+        }
+        if needs.facts != facts::Groups::NONE {
+            let mut tree = std::mem::take(&mut self.facts);
+            facts::gather(&mut tree, self, needs.facts);
+            self.facts = tree;
+        }
+    }
+
+    fn dissect_layers(&mut self, wanted: u32) {
+        let trail = &self.bookmark.arrival.trail;
+        self.sources.resize_with(self.sources.len().max(trail.sources().len()), Tree::default);
+        self.sources.iter_mut().zip(trail.sources()).for_each(|(tree, (_, bytes))| tree.reset(bytes, true));
+        self.layer_roots.clear();
+        for &(protocol, at) in &trail.layers {
+            let is_wanted = wanted & 1 << protocol as u32 != 0 && !at.span.is_empty();
+            let tree = &mut self.sources[at.source];
+            self.layer_roots.push(if is_wanted {
+                protocol.dissect(trail.source(at.source).1, at.span, tree)
+            } else {
+                NodeId::NONE
+            });
+        }
+    }
+
+    fn write_summary(&self, out: &mut String) {
+        let Arrival { content, trail, .. } = &self.bookmark.arrival;
+        let size = || counted(self.bytes().len(), "byte");
+        match (self.bookmark.shown, content) {
+            (Shown::Pdu(_), _) => render::summary(out, &self.pdu),
+            (_, Content::Encrypted) => put!(out, "Encrypted payload, {}", size()),
+            (_, Content::Repeat(first)) => put!(out, "The bundle of frame {}, seen again", first.frame),
+            (_, Content::Administrative { .. }) => {
+                out.push_str("Administrative record");
+                if let Some(&(protocol @ (Protocol::AdminV6 | Protocol::AdminV7), at)) = trail.layers.last() {
+                    let mut tree = Tree::default();
+                    tree.reset(trail.source(at.source).1, true);
+                    let root = protocol.dissect(trail.source(at.source).1, at.span, &mut tree);
+                    out.extend(
+                        tree.node(root)
+                            .and_then(Node::ready_text)
+                            .filter(|text| !text.is_empty())
+                            .into_iter()
+                            .flat_map(|text| [": ", text]),
+                    );
+                }
+            }
+            (_, Content::Application | Content::Bare) => {
+                put!(out, "Not AMP, {}: ", size());
+                let start = &self.bytes()[..self.bytes().len().min(32)];
+                match crate::support::text::printable(start) {
+                    Some(text) => out.extend(["\"", text, "\""]),
+                    None => out.hex(start),
+                }
+            }
+        }
+    }
+}

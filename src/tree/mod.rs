@@ -1,0 +1,20 @@
+//! What every decoder writes and every front end reads: fields, nodes, spans and findings.
+
+mod arena;
+mod field;
+mod finding;
+mod node;
+mod span;
+mod time;
+mod value;
+
+pub(crate) use arena::{NodeId, Stored, Text, Tree};
+pub use field::{Field, FieldType};
+pub(crate) use field::{Names, fields, name_in};
+pub use finding::{Finding, Rule, Severity};
+pub(crate) use finding::{common, rules};
+pub use node::{Node, Nodes};
+pub(crate) use span::Span;
+pub use time::{Duration, Time};
+pub use value::Value;
+pub(crate) use value::write_real;

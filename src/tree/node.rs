@@ -1,0 +1,233 @@
+//! Reading a finished tree.
+
+use std::{fmt, iter, net::IpAddr, ops::Range};
+
+use super::{Field, FieldType, NodeId, Span, Stored, Tree, Value, arena::Slot, name_in};
+use crate::support::text::{Append, lossy};
+
+/// Bytes of a string that a node's text shows; its value has them all.
+const SHOWN_BYTES: usize = 48;
+
+/// One field at one place.
+///
+/// ```
+/// # use ampscope::{Catalog, Decoder, Value};
+/// let record = Decoder::new(Catalog::built_in()).decode(b"\x01\x82\x14\x82\x07\x84\x01\x01\x22\x05");
+/// let version = record.tree().next().unwrap();
+/// assert_eq!((version.field().name(), version.range(), version.value()), ("amp.version", 0..1, Value::Uint(1)));
+/// ```
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    tree: &'a Tree,
+    id: NodeId,
+    slot: &'a Slot,
+}
+
+impl<'a> Node<'a> {
+    pub(super) fn new(tree: &'a Tree, id: NodeId, slot: &'a Slot) -> Self {
+        Self { tree, id, slot }
+    }
+
+    /// The field that this is an occurrence of.
+    pub fn field(self) -> &'static Field {
+        self.slot.field
+    }
+
+    /// The model's name for it, such as a parameter's, or else the field's label.
+    pub fn label(self) -> &'a str {
+        if self.slot.label.is_empty() { self.slot.field.label() } else { self.tree.str(self.slot.label) }
+    }
+
+    /// The bytes that it was read from.
+    pub fn range(self) -> Range<usize> {
+        self.slot.span.range()
+    }
+
+    /// The bits that it was read from, if it is a bit field.
+    pub fn mask(self) -> Option<u64> {
+        Some(self.slot.field.mask).filter(|mask| *mask != 0)
+    }
+
+    /// Whether it was derived rather than read.
+    pub fn is_generated(self) -> bool {
+        self.slot.is_generated
+    }
+
+    /// What it holds.
+    pub fn value(self) -> Value<'a> {
+        match self.slot.value {
+            Stored::None => Value::None,
+            Stored::Bool(value) => Value::Bool(value),
+            Stored::Uint(value) => Value::Uint(value),
+            Stored::Int(value) => Value::Int(value),
+            Stored::Real(value) => Value::Real(value),
+            Stored::Raw(span) => raw_value(self.slot.field.value_type(), self.tree.bytes(span)),
+            Stored::Made(text) => Value::Text(self.tree.str(text).into()),
+            Stored::Word(word) => Value::Text(word.into()),
+            Stored::Time(time) => Value::Time(time),
+            Stored::Duration(duration) => Value::Duration(duration),
+        }
+    }
+
+    /// The value as a tree shows it. It may hold captured control characters.
+    pub fn text(self) -> String {
+        let mut text = String::new();
+        self.write_text(&mut text);
+        text
+    }
+
+    /// The nodes inside it.
+    pub fn children(self) -> Nodes<'a> {
+        Nodes::new(self.tree, self.slot.first_child)
+    }
+
+    pub(crate) fn id(self) -> NodeId {
+        self.id
+    }
+
+    pub(crate) fn span(self) -> Span {
+        self.slot.span
+    }
+
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        self.tree.bytes(self.slot.span)
+    }
+
+    /// Where the content of a string lies, without its head.
+    pub(crate) fn content(self) -> Option<Span> {
+        if let Stored::Raw(span) = self.slot.value { Some(span) } else { None }
+    }
+
+    pub(crate) fn has_children(self) -> bool {
+        self.slot.first_child != NodeId::NONE
+    }
+
+    pub(crate) fn has_own_label(self) -> bool {
+        !self.slot.label.is_empty()
+    }
+
+    pub(crate) fn child(self, field: &Field) -> Option<Self> {
+        self.children().find(|child| child.field() == field)
+    }
+
+    /// Whether it was read from all bits of `span`.
+    pub(crate) fn holds(self, span: Span) -> bool {
+        !self.is_generated() && self.mask().is_none() && self.span().contains(span)
+    }
+
+    /// The deepest node within this one that holds `span`, or else this one.
+    pub(crate) fn innermost(self, span: Span) -> Self {
+        self.children().find(|child| child.holds(span)).map_or(self, |child| child.innermost(span))
+    }
+
+    /// This node, its parent, and so on up to a root.
+    pub(crate) fn lineage(self) -> impl Iterator<Item = Self> {
+        iter::successors(Some(self), |node| node.tree.node(node.slot.parent))
+    }
+
+    /// The text, where the tree holds it ready.
+    pub(crate) fn ready_text(self) -> Option<&'a str> {
+        match self.slot.value {
+            _ if !self.slot.text.is_empty() => Some(self.tree.str(self.slot.text)),
+            Stored::None => Some(""),
+            Stored::Made(text) => Some(self.tree.str(text)),
+            Stored::Word(word) => Some(word),
+            _ => None,
+        }
+    }
+
+    /// The text, which is made in `scratch` if it must be made.
+    pub(crate) fn text_in<'s>(self, scratch: &'s mut String) -> &'s str
+    where
+        'a: 's,
+    {
+        self.ready_text().unwrap_or_else(|| {
+            scratch.clear();
+            self.write_text(scratch);
+            scratch
+        })
+    }
+
+    pub(crate) fn write_text(self, out: &mut String) {
+        if let Some(text) = self.ready_text() {
+            return out.push_str(text);
+        }
+        let field = self.slot.field;
+        let value = self.value();
+        let name = match value {
+            Value::Uint(number) => name_in(field.names, number),
+            Value::Int(number) => name_in(field.names, number),
+            _ => None,
+        };
+        match (name, &value) {
+            (Some(name), _) => {
+                out.push_str(name);
+                out.push_str(" (");
+                value.write(out);
+                out.push(')');
+            }
+            (_, Value::Uint(number)) if field.is_hex => {
+                let significant = (number.leading_zeros() as usize / 8).min(7);
+                out.push_str("0x");
+                out.hex(&number.to_be_bytes()[significant..]);
+            }
+            (_, Value::Bytes(bytes)) if bytes.len() > SHOWN_BYTES => {
+                out.hex(&bytes[..SHOWN_BYTES]);
+                out.push_str("… (");
+                out.number(bytes.len());
+                out.push_str(" bytes)");
+            }
+            (_, Value::Duration(_)) => {
+                value.write(out);
+                out.push_str(" s");
+            }
+            _ => value.write(out),
+        }
+    }
+}
+
+fn raw_value(value_type: FieldType, bytes: &[u8]) -> Value<'_> {
+    let v4 = || <[u8; 4]>::try_from(bytes).map(IpAddr::from);
+    match value_type {
+        FieldType::Text => Value::Text(lossy(bytes)),
+        FieldType::Address => {
+            v4().or_else(|_| <[u8; 16]>::try_from(bytes).map(IpAddr::from)).map_or(Value::None, Value::Address)
+        }
+        _ => Value::Bytes(bytes),
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} at {:?}: {:?}", self.field().name(), self.range(), self.text())
+    }
+}
+
+/// The nodes of one level of a tree, in order.
+#[derive(Clone)]
+pub struct Nodes<'a> {
+    tree: &'a Tree,
+    next: NodeId,
+}
+
+impl<'a> Nodes<'a> {
+    pub(super) fn new(tree: &'a Tree, next: NodeId) -> Self {
+        Self { tree, next }
+    }
+}
+
+impl<'a> Iterator for Nodes<'a> {
+    type Item = Node<'a>;
+
+    fn next(&mut self) -> Option<Node<'a>> {
+        let node = self.tree.node(self.next)?;
+        self.next = node.slot.next_sibling;
+        Some(node)
+    }
+}
+
+impl fmt::Debug for Nodes<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.clone()).finish()
+    }
+}
