@@ -21,6 +21,10 @@ impl Part {
         Self::Number(number as i64)
     }
 
+    pub(crate) fn as_unsigned(self) -> Option<u64> {
+        if let Self::Number(number) = self { Some(number as u64) } else { None }
+    }
+
     pub(crate) fn as_id(self, tree: &Tree) -> Option<Id<'_>> {
         match self {
             Self::Absent => None,

@@ -174,10 +174,10 @@ impl Pairing {
                         && report.is_whole()
                 }
             };
-            if has_failed && is_v1 {
+            if let Some(result) = report.items().next().filter(|_| has_failed) {
                 insight.report(
                     &rule::CONTROL_FAILED,
-                    report,
+                    result,
                     render::to_string(|out| {
                         render::brief(out, source, render::LABEL_LENGTH);
                         out.push_str(" failed: its result is undefined");

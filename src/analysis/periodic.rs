@@ -16,6 +16,9 @@ const MAX_WATCHED: usize = 16_384;
 /// ION looks at its rules once a second, and an agent-02 rule takes a second longer than its period.
 const LEAST_TOLERANCE: f64 = 2.0;
 
+/// Stands among a rule's results when it runs a macro whose steps are not known.
+pub(super) const ANY_RESULT: u64 = 0;
+
 /// When a time-based rule runs.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Schedule {
@@ -88,7 +91,9 @@ impl Periodic {
         passage: Passage<'_>,
         insight: &mut Insight,
     ) -> bool {
-        let Some(watch) = self.watches.get_mut(&digest((scope.agent, &source_digest))) else { return false };
+        let Some(watch) = self.watches.get_mut(&digest((scope.agent, source_digest))) else {
+            return self.watches.contains_key(&digest((scope.agent, ANY_RESULT)));
+        };
         let (Some(now), Some(schedule)) = (passage.time, watch.schedule) else { return true };
         if let Some((late, _)) = watch.overdue(scope.learned, now) {
             let skipped = (late / schedule.period.as_seconds()).round() as u64;

@@ -13,7 +13,7 @@ crate::tree::rules! {
     LTP_CANCELLED: Warning "ltp-cancelled", "RFC 5326 §3.2.4", "An LTP session runs to its end.", "A retransmission limit, often because the contact ended.";
 
     BUNDLE_MALFORMED: Error "bundle-malformed", "RFC 5050 §4, RFC 9171 §4", "A bundle is a primary block, then whole blocks, one of them the payload.", "A datagram that was cut by its sender's buffer, or damage in transit.";
-    BLOCK_MALFORMED: Warning "bundle-block-malformed", "RFC 5050 §6.1, RFC 9171 §4.4, §6.1", "An extension block or administrative record has the content of its type.", "A private block under a registered type, or another revision of its format.";
+    BLOCK_MALFORMED: Warning "bundle-block-malformed", "RFC 5050 §6.1, RFC 9171 §4.3.1, §4.4, §6.1", "A block has the items that its flags call for, and a block or administrative record the content of its type.", "A private block under a registered type, or another revision of its format.";
     EXTRA_BYTES: Warning "bundle-extra-bytes", "RFC 7122 §3.2, RFC 9174 §5.2", "Nothing follows a bundle in its datagram or transfer.", "A whole buffer sent instead of its used part.";
     CRC: Error "bundle-crc", "RFC 9171 §4.2.2", "A block's CRC is that of its bytes.", "Damage in transit, or a block that was changed without a new CRC.";
     CRC_TYPE: Warning "bundle-crc-type", "RFC 9171 §4.2.1", "The CRC type is 0, 1 or 2, and a CRC of that size ends the block.", "An encoder for a draft of BPv7.";

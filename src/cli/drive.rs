@@ -171,10 +171,10 @@ impl Reading {
                 .say(None, &format!("{}, {}{dropped}", counted(ending.frames, "frame"), counted(ending.pdus, "PDU")));
         }
         if ending.pdus == 0 {
-            let hint = if ending.tally.bundles > 0 && !self.plan.settings.all_bundles {
-                "; --all-bundles lists the bundles"
-            } else {
-                ""
+            let hint = match (ending.encrypted, ending.tally.bundles) {
+                (1.., _) => "; --keys gives the keys to decrypt them",
+                (_, 1..) if !self.plan.settings.all_bundles => "; --all-bundles lists the bundles",
+                _ => "",
             };
             console.say(None, &format!("{}: no AMP was found. {}{hint}", self.name, ending.contents()));
         }

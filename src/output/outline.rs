@@ -165,7 +165,7 @@ pub(crate) fn path(node: Node<'_>) -> String {
         path.push_str(if index > 0 { " › " } else { "" });
         match (node.has_own_label() && node.label() != "Run", node.value()) {
             (false, crate::tree::Value::Text(name))
-                if node.has_children() && !node.field().name().starts_with("bpv7") =>
+                if !name.is_empty() && node.has_children() && !node.field().name().starts_with("bpv7") =>
             {
                 path.safe(&name)
             }

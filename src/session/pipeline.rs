@@ -8,7 +8,7 @@ use super::{Decoder, Needs, Record, Settings, decoder::Admission};
 use crate::{
     analysis::{Exchange, Retention},
     capture::{Advance, CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
-    carrier::{self, Arrival, Carriers, Notice, Sink, Tally, bpsec::Keys},
+    carrier::{self, Arrival, Carriers, Content, Notice, Sink, Tally, bpsec::Keys},
     support::text::counted,
     tree::Time,
 };
@@ -72,6 +72,7 @@ impl Plan {
 pub(crate) struct Ending {
     pub(crate) frames: u64,
     pub(crate) pdus: u64,
+    pub(crate) encrypted: u64,
     /// The times of the first and the last frame.
     pub(crate) times: Option<(Time, Time)>,
     pub(crate) dropped: Option<u64>,
@@ -91,6 +92,7 @@ impl Ending {
             (ltp_segments, "LTP segment"),
             (bundles, "bundle"),
             (administrative_records, "administrative record"),
+            (self.encrypted, "encrypted payload"),
         ];
         let parts: Vec<_> =
             counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, what)| counted(count, what)).collect();
@@ -181,6 +183,7 @@ impl Session {
         }
         (ending.pdus, ending.tally, ending.warnings) =
             (feed.pdus, self.carriers.tally().clone(), self.frames.take_warnings());
+        ending.encrypted = feed.encrypted;
         for (&link_type, &count) in &ending.tally.unknown_links {
             if ending.tally.unknown_links.values().sum::<u64>() == ending.frames {
                 ending.error.get_or_insert_with(|| unknown_link(&self.name, link_type));
@@ -201,12 +204,21 @@ pub(super) struct Feed<'a> {
     admission: Admission,
     record: Record,
     pdus: u64,
+    encrypted: u64,
     pub(super) flow: ControlFlow<()>,
 }
 
 impl<'a> Feed<'a> {
     pub(super) fn new(decoder: &'a Mutex<Decoder>, observer: &'a mut dyn Observer, admission: Admission) -> Self {
-        Self { decoder, observer, admission, record: Record::default(), pdus: 0, flow: ControlFlow::Continue(()) }
+        Self {
+            decoder,
+            observer,
+            admission,
+            record: Record::default(),
+            pdus: 0,
+            encrypted: 0,
+            flow: ControlFlow::Continue(()),
+        }
     }
 
     /// Passes on what analysis has to say besides records. The observer is never called under the lock.
@@ -252,6 +264,7 @@ impl Sink for Feed<'_> {
         self.drain(decoder);
         if is_shown {
             self.pdus += u64::from(self.record.reading().is_some());
+            self.encrypted += u64::from(arrival.content == Content::Encrypted);
             self.flow = self.observer.record(&mut self.record);
         }
         is_shown

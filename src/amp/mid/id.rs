@@ -139,7 +139,7 @@ fn arcs(nickname: Option<u64>, mut octets: &[u8]) -> Option<Arcs> {
     (!arcs.is_empty()).then_some(arcs)
 }
 
-/// An OID in dotted form. A nickname that is not expanded stands first, in brackets.
+/// An OID in dotted form. A nickname that is not expanded stands first, like an arc.
 pub(in crate::amp) fn dotted(out: &mut String, nickname: Option<u64>, octets: &[u8], expands: bool) {
     const UNKNOWN_NICKNAME: u64 = u64::MAX;
     let Some(arcs) = arcs(nickname.map(|nickname| if expands { nickname } else { UNKNOWN_NICKNAME }), octets) else {
@@ -147,9 +147,8 @@ pub(in crate::amp) fn dotted(out: &mut String, nickname: Option<u64>, octets: &[
     };
     let mut separator = "";
     if let Some(nickname) = nickname.filter(|_| !expands || !arcs.starts_with(&ADM_ROOT)) {
-        out.push('[');
         out.number(nickname);
-        separator = "].";
+        separator = ".";
     }
     for arc in arcs {
         out.push_str(std::mem::replace(&mut separator, "."));

@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use super::brief;
 use crate::{
     amp::{
-        Pdu, Reference,
+        Pdu, Reference, mid,
         reference::Part,
         term::{Kind, MessageType, Role, Scalar, Term},
     },
@@ -183,12 +183,13 @@ impl Writer<'_> {
             self.out.extend(["/", kind, "."]);
             return self.part(term, reference.object, reference.definition().map(|object| &*object.name));
         }
-        if term.pdu.family != Family::Draft08 {
-            brief::name(self.out, term);
-        } else {
-            self.part(term, reference.organization, None);
-            self.out.extend(["/", kind, "."]);
-            self.part(term, reference.object, None);
+        self.part(term, reference.organization, None);
+        self.out.extend(["/", kind, "."]);
+        match reference.object {
+            Part::Name(oid) if term.pdu.family != Family::Draft08 => {
+                mid::dotted(self.out, reference.model.as_unsigned(), term.pdu.tree.bytes(oid), true)
+            }
+            name => self.part(term, name, None),
         }
         if reference.revision != Part::Absent {
             self.push("@");
@@ -213,6 +214,7 @@ impl Writer<'_> {
             (Scalar::Real(value), Some(Type::Real32)) if f64::from(value as f32) == value => {
                 write_real(self.out, value as f32)
             }
+            (Scalar::Uint(number), declared) if declared != Some(Type::Aritype) => self.out.number(number),
             _ => brief(self.out, term, usize::MAX),
         }
     }

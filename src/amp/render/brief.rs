@@ -7,7 +7,7 @@ use crate::{
         reference::Part,
         term::{Kind, MessageType, Role, Scalar, Term},
     },
-    model::{Dialect, Type},
+    model::{Dialect, Meaning, Type},
     support::text::{Append, counted, lossy, printable},
     tree::{Duration, Tree, write_real},
 };
@@ -67,8 +67,11 @@ pub(crate) fn written_name(out: &mut String, term: Term<'_>) {
                 part(out, tree, reference.organization);
                 out.push(':');
             }
-            let nickname = if let Part::Number(nickname) = reference.model { Some(nickname as u64) } else { None };
-            mid::dotted(out, nickname, tree.bytes(oid), false);
+            mid::dotted(out, reference.model.as_unsigned(), tree.bytes(oid), false);
+            if reference.revision != Part::Absent {
+                out.push('@');
+                part(out, tree, reference.revision);
+            }
         }
         (_, _, name) if reference.is_user_defined => part(out, tree, name),
         (_, namespace, index) => {
@@ -188,8 +191,9 @@ impl Brief<'_> {
             let all = term.pdu.tree.bytes(span);
             &all[..all.len().min(room.saturating_add(4))]
         };
+        let is_type_code = term.declared() == Some(Type::Aritype) || term.meaning() == Meaning::TypeCode;
         let type_name =
-            || Type::v1_name_of(term.as_integer()?.try_into().ok()?).filter(|_| term.declared() == Some(Type::Aritype));
+            || super::type_name(term.pdu.family, term.as_integer().filter(|_| is_type_code)?.try_into().ok()?);
         let out = &mut *self.out;
         match scalar {
             Scalar::Undefined => out.push_str("undefined"),
@@ -248,6 +252,7 @@ impl Brief<'_> {
                 self.push(" = ");
                 if matches!(only.kind(), Kind::Table { .. }) { self.table(only, false) } else { self.term(only) }
             }
+            _ if source.object_kind() == Some(Type::Ctrl) => self.enclosed(report, [" = ", ""], false),
             _ => self.enclosed(report, [" {", "}"], source.kind() != Kind::List),
         }
     }
@@ -282,7 +287,7 @@ impl Brief<'_> {
     }
 
     fn definition(&mut self, definition: Term<'_>) {
-        self.push(definition.declared().map_or("DEF", Type::name));
+        self.push("define");
         self.parts(definition);
         if let Some(value) = definition.child(Role::Item) {
             self.push(" := ");

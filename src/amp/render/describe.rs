@@ -175,7 +175,9 @@ fn text(out: &mut String, term: Term<'_>) {
         }
         _ => {}
     }
-    if !remark.is_empty() {
+    if let (Meaning::TypeCode, Some(code), false) = (term.meaning(), term.as_integer(), remark.is_empty()) {
+        put!(out, " ({code})");
+    } else if !remark.is_empty() {
         out.extend([" (", remark, ")"]);
     }
 }

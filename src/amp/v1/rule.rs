@@ -84,7 +84,7 @@ crate::tree::rules! {
 
     PARAMS_MODEL: Warning "v1-params-model", amm!("6.3.1"),
         "Parameters are those that the ADM declares: none surplus, unknown, doubled or missing, and each of its type.",
-        "A mistyped command, or an ADM of another revision than the agent's.";
+        "A mistyped command, or an agent of another release: in dtnma-tools 2.0.0 `report-on` takes one destination, not a list.";
     REPORT_MODEL: Warning "v1-report-model", amm!("6.6.3, §6.8"),
         "A control's report has one item. A template's has one for each entry, and a null nonce. Items have their declared types.",
         "A template that changed without the capture showing it, or an ADM of another revision.";

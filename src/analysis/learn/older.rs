@@ -6,7 +6,10 @@ use crate::{
         MACRO_RECURSIVE, render,
         term::{Kind, Role, Term},
     },
-    analysis::effects::{self, agent_control},
+    analysis::{
+        effects::{self, Certainty, agent_control},
+        periodic,
+    },
     model::{Definition, Effects, Family, Type},
 };
 
@@ -76,7 +79,9 @@ fn learn(learner: &mut Learner<'_>, sent: Option<Sent<'_>>) {
     let Some((key, sent)) = sent.and_then(|sent| Some((learner.scope().key_of(sent.id)?, sent))) else { return };
     let mut effects = Effects::default();
     if let Some(body) = sent.body.filter(|_| matches!(sent.kind, Type::Mac | Type::Tbr | Type::Sbr)) {
-        effects::gather(body, learner.scope(), &mut effects);
+        if effects::gather(body, learner.scope(), &mut effects) == Certainty::Unknown && sent.kind != Type::Mac {
+            effects.results.push(periodic::ANY_RESULT);
+        }
         let identity = sent.id.reference().map(|id| id.identity);
         if sent.id.pdu().family == Family::Draft08 && effects.macros.iter().any(|called| Some(*called) == identity) {
             learner.insight.report(

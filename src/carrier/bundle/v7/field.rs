@@ -53,6 +53,7 @@ crate::tree::fields! {
     REPORT_IF_UNKNOWN: Bool "bpv7.canonical.block_flags.status_if_no_process" "Report if unknown" "A node that cannot process the block reports it" .mask(0x02);
     DELETE_IF_UNKNOWN: Bool "bpv7.canonical.block_flags.delete_if_no_process" "Delete bundle if unknown" "A node that cannot process the block deletes the bundle" .mask(0x04);
     DISCARD_IF_UNKNOWN: Bool "bpv7.canonical.block_flags.discard_if_no_process" "Drop block if unknown" "A node that cannot process the block drops it" .mask(0x10);
+    DATA_TAG: Uint "bpv7.canonical.tag" "CBOR tag" "A tag before a block's data, as drafts of BPv7 allowed";
     DATA_LENGTH: Uint "bpv7.canonical.data" "Data length" "The length of a block's data";
     DATA: Bytes "bpv7.canonical.bytes" "Data" "The data of a payload block, or of one that is unknown or encrypted";
     PREVIOUS_NODE: Text "bpv7.previous_node.uri" "Previous node" "The node that forwarded the bundle";

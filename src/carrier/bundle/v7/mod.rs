@@ -127,6 +127,11 @@ fn block(
         );
     }
     let (flags, crc_type) = (reader.cbor_uint(&field::BLOCK_FLAGS)?, reader.cbor_uint(&field::CRC_TYPE)?);
+    // Drafts of BPv7 let a tag mark the data as embedded CBOR.
+    if reader.peek().map(Major::of) == Some(Major::Tag) {
+        let (tag, span) = reader.parse("a block's data", cbor::head)?;
+        reader.tree.add(&field::DATA_TAG, span, Stored::Uint(tag.argument));
+    }
     let (head, span) = reader.look_for(Major::Bytes, "a block's data")?;
     if head.is_indefinite() {
         return Err(reader.fail(Flaw::Unexpected("a string of indefinite length"), span, "a block's data"));

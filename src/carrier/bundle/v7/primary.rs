@@ -55,18 +55,28 @@ pub(super) fn block(reader: &mut Reader<'_>, (start, count): (usize, u64), bundl
         );
     }
     reader.cbor_uint(&field::LIFETIME)?;
-    if field::IS_FRAGMENT.is_set(flags) {
-        bundle.fragment = Some((reader.cbor_uint(&field::FRAGMENT_OFFSET)?, reader.cbor_uint(&field::TOTAL_LENGTH)?));
+    // The count tells which optional items are there, also where the flags disagree with it.
+    let (has_offsets, has_crc) = match count.checked_sub(PLAIN_ITEMS) {
+        Some(optional @ ..=3) => (optional >= 2, optional % 2 == 1),
+        _ => {
+            return Err(reader.fail(
+                Flaw::Unexpected("another count"),
+                Span::at(start, 1),
+                "a primary block of 8 to 11 items",
+            ));
+        }
+    };
+    if has_offsets {
+        let offsets = (reader.cbor_uint(&field::FRAGMENT_OFFSET)?, reader.cbor_uint(&field::TOTAL_LENGTH)?);
+        bundle.fragment = field::IS_FRAGMENT.is_set(flags).then_some(offsets);
     }
-    let before_crc = PLAIN_ITEMS + if bundle.fragment.is_some() { 2 } else { 0 };
-    if !(before_crc..=before_crc + 1).contains(&count) {
-        return Err(reader.fail(
-            Flaw::Unexpected("another count"),
-            Span::at(start, 1),
-            "as many items as the primary block's flags call for",
-        ));
+    if has_offsets != field::IS_FRAGMENT.is_set(flags) {
+        let message = format!(
+            "expected an offset and a total length exactly in a fragment, found {count} items with the flags {flags:#x}"
+        );
+        reader.report(&rule::BLOCK_MALFORMED, Span::at(start, 1), message);
     }
-    crc::check(reader, reader.since(start), crc_type, count > before_crc)
+    crc::check(reader, reader.since(start), crc_type, has_crc)
 }
 
 /// `[time, sequence]`.
