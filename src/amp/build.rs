@@ -104,6 +104,7 @@ impl<D: Syntax> Decoder<'_, D> {
         Ok(self.state.entries[index].clone())
     }
 
+    #[inline]
     fn open_term(&mut self, role: Role) -> Step<usize> {
         let here = Span::at(self.position(), self.rest().len().min(1));
         if self.state.depth > MAX_DEPTH + 2 {
@@ -153,6 +154,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Says that the term being read holds others.
+    #[inline]
     pub(super) fn begin(&mut self, kind: Kind) {
         let entry = self.entry();
         entry.kind = kind;
@@ -361,7 +363,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Reads the CBOR item whose head was looked at, if it is a plain value. Returns it and its extent.
-    #[inline]
+    #[inline(always)]
     pub(super) fn primitive(
         &mut self,
         head: Head,

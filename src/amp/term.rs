@@ -228,6 +228,12 @@ impl<'a> Term<'a> {
         self.entry.declared
     }
 
+    /// Whether it is an ARI or MID, or can stand for one.
+    pub(crate) fn has_ari_text(self) -> bool {
+        let is_part = matches!(self.kind(), Kind::Unread | Kind::Row | Kind::Report);
+        self.entry.is_ari || (self.pdu.family == crate::model::Family::V1 && !is_part)
+    }
+
     pub(crate) fn is_whole(self) -> bool {
         self.entry.is_whole
     }

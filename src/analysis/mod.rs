@@ -11,7 +11,7 @@ pub(crate) mod rule;
 pub(crate) mod series;
 pub(crate) mod values;
 
-pub(crate) use insight::{FIELDS, Insight, Link, REQUEST_IN};
+pub(crate) use insight::{FIELDS, Insight, Link, OUTCOME, REQUEST_IN};
 pub(crate) use ledger::{Exchange, Ledger, Outcome, Retention};
 
 use crate::{

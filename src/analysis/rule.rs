@@ -20,3 +20,8 @@ crate::tree::rules! {
     REPORT_MISSING: Warning "report-missing", DOCS, "A time-based rule goes on reporting until it is deleted or has run as often as it should.", "An agent that refused the rule or has stopped, or a link that is down.";
     COUNTER_BACKWARDS: Warning "counter-backwards", DOCS, "A counter only grows, unless it is reset or the agent starts anew.", "A restart or reset that the capture does not show, or a counter that wrapped.";
 }
+
+/// Whether a PDU gets findings under this rule only from frames after it.
+pub(crate) fn is_hindsight(rule: &crate::tree::Rule) -> bool {
+    rule == &UNANSWERED || rule == &BUNDLE_DELETED
+}

@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io::{self, Cursor},
+    io::{self},
     ops::RangeInclusive,
     path::PathBuf,
     sync::{
@@ -25,8 +25,13 @@ use super::{
 pub(crate) enum Origin {
     Path(PathBuf),
     StandardInput,
+    Spool(super::Spool),
+    #[cfg(any(test, fuzzing))]
     Memory(Arc<[u8]>),
-    Interface { name: String, filter: Option<String> },
+    Interface {
+        name: String,
+        filter: Option<String>,
+    },
 }
 
 impl Origin {
@@ -34,6 +39,8 @@ impl Origin {
         match self {
             Self::Path(path) => path.display().to_string(),
             Self::StandardInput => "standard input".to_owned(),
+            Self::Spool(_) => "a temporary file".to_owned(),
+            #[cfg(any(test, fuzzing))]
             Self::Memory(_) => "capture in memory".to_owned(),
             Self::Interface { name, .. } => name.clone(),
         }
@@ -56,6 +63,8 @@ impl Origin {
     pub(crate) fn size(&self) -> Option<u64> {
         match self {
             Self::Path(path) => fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| file.len()),
+            Self::Spool(spool) => Some(spool.size()),
+            #[cfg(any(test, fuzzing))]
             Self::Memory(bytes) => Some(bytes.len() as u64),
             Self::StandardInput | Self::Interface { .. } => None,
         }
@@ -233,7 +242,9 @@ fn open_file(origin: &Origin, interrupt: &Interrupt, progress: &Progress) -> Res
             Origin::Path(path) if fs::metadata(&path)?.is_file() => Box::new(File::open(path)?),
             Origin::Path(path) => Box::new(Pipe::new(|| File::open(path), interrupt.clone())),
             Origin::StandardInput => Box::new(Pipe::new(|| Ok(io::stdin()), interrupt.clone())),
-            Origin::Memory(bytes) => Box::new(Cursor::new(bytes)),
+            Origin::Spool(spool) => Box::new(spool),
+            #[cfg(any(test, fuzzing))]
+            Origin::Memory(bytes) => Box::new(io::Cursor::new(bytes)),
             Origin::Interface { .. } => {
                 return Err(io::Error::other("an interface cannot be read together with other captures"));
             }

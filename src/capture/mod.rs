@@ -4,12 +4,14 @@ mod file;
 mod frames;
 mod input;
 pub(crate) mod live;
+mod spool;
 mod writer;
 
 use std::io;
 
 pub(crate) use frames::{Frames, Interrupt, Origin, Progress, StopAfter, copy_frames};
 use serde::{Deserialize, Serialize};
+pub(crate) use spool::Spool;
 pub(crate) use writer::PcapngWriter;
 
 use crate::tree::Time;

@@ -34,9 +34,14 @@ impl Notice {
 
 /// The one door from carriers to what lies above them.
 pub(crate) trait Sink {
-    /// Returns whether the payload is shown, and the findings of its trail with it.
-    fn arrival(&mut self, arrival: &Arrival) -> bool;
-    fn notice(&mut self, notice: Notice);
+    fn arrival(&mut self, arrival: &Arrival);
+
+    /// The notice is needless if a payload beyond that position is shown, since its trail says the same.
+    fn notice_unless_shown(&mut self, notice: Notice, beyond: u64);
+
+    fn notice(&mut self, notice: Notice) {
+        self.notice_unless_shown(notice, u64::MAX);
+    }
 }
 
 /// What a capture held, AMP or not.
@@ -111,7 +116,6 @@ pub(super) struct Upper {
     pub(super) bundles: Bundles,
     pub(super) keys: Keys,
     pub(super) tally: Tally,
-    shown: u64,
 }
 
 /// One descent through the layers.
@@ -212,14 +216,12 @@ impl Walk<'_> {
 
     /// Descends with a finding that must be heard: with a PDU if one is shown, and else on its own.
     pub(super) fn despite(&mut self, rule: &'static Rule, message: String, descend: impl FnOnce(&mut Self)) {
-        let shown = self.state.shown;
+        let position = self.state.arrival.position;
         self.scoped(|walk| {
             walk.report_layer(rule, message.clone());
             descend(walk);
         });
-        if self.state.shown == shown {
-            self.notice(rule, message);
-        }
+        self.sink.notice_unless_shown(Notice::new(self.state.arrival.trail.frame.number, rule, message), position);
     }
 
     /// Shows what can be read of something that will never be whole. `descend` gets the bytes before the first gap.
@@ -249,7 +251,7 @@ impl Walk<'_> {
         arrival.position += 1;
         (arrival.content, arrival.payload, arrival.is_cut, arrival.security) =
             (content, payload.at, payload.is_cut, security);
-        self.state.shown += u64::from(self.sink.arrival(arrival));
+        self.sink.arrival(arrival);
     }
 }
 

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use super::{
     Console, DONE, FOUND, Failure, Outcome,
     args::{CheckArguments, ExchangesArguments, ExchangesFormat, SeriesArguments, StatsArguments},
-    drive::{Consumer, NoTap, Reading},
+    drive::{Consumer, Reading},
 };
 use crate::{
     analysis::Exchange,
@@ -75,7 +75,7 @@ pub(super) fn check(arguments: &CheckArguments, console: &mut Console) -> Outcom
         decoder: session.decoder(),
         is_filtered: reading.filter.is_some(),
     };
-    let ending = reading.run(session, &mut NoTap, &mut checking, console)?;
+    let ending = reading.run(session, &mut (), &mut checking, console)?;
     checking.check.write(&mut console.out, ending.pdus);
     match reading.conclude(ending, console) {
         // The verdict stands even if nobody reads the reasons.
@@ -153,7 +153,7 @@ pub(super) fn exchanges(arguments: &ExchangesArguments, console: &mut Console) -
     };
     let mut exchanges = Exchanges::new(format, console.palette, clock);
     let session = reading.open(console, true)?;
-    let ending = reading.run(session, &mut NoTap, &mut exchanges, console)?;
+    let ending = reading.run(session, &mut (), &mut exchanges, console)?;
     exchanges.finish(&mut console.out);
     reading.conclude(ending, console).and(DONE)
 }
@@ -176,7 +176,7 @@ pub(super) fn series(arguments: &SeriesArguments, console: &mut Console) -> Outc
     let choice = Choice { object: arguments.object.clone(), agent: arguments.agent.clone() };
     let mut series = SeriesOutput::new(choice, arguments.format, console.palette);
     let session = reading.open(console, arguments.format != TableFormat::Text)?;
-    let mut ending = reading.run(session, &mut NoTap, &mut series, console)?;
+    let mut ending = reading.run(session, &mut (), &mut series, console)?;
     let width = std::io::IsTerminal::is_terminal(&std::io::stdout())
         .then(crossterm::terminal::size)
         .and_then(Result::ok)

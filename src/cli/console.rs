@@ -45,10 +45,18 @@ impl Console {
     }
 
     pub(super) fn flush(&mut self) -> Outcome<()> {
-        let mut stdout = io::stdout().lock();
-        let written = stdout.write_all(self.out.as_bytes()).and_then(|()| stdout.flush());
+        let written = write_out(&self.out);
         self.out.clear();
-        written.map_err(|error| Failure::writing("the output", &error))
+        written
+    }
+
+    /// Adds text to the results. A long one is not copied first.
+    pub(super) fn print(&mut self, text: &str) -> Outcome<()> {
+        if text.len() >= BUFFER {
+            return self.flush().and_then(|()| write_out(text));
+        }
+        self.out.push_str(text);
+        self.flush_if_full()
     }
 
     pub(super) fn flush_if_full(&mut self) -> Outcome<()> {
@@ -106,4 +114,12 @@ impl Console {
             ticker.join().ok();
         }
     }
+}
+
+fn write_out(text: &str) -> Outcome<()> {
+    let mut stdout = io::stdout().lock();
+    stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+        .map_err(|error| Failure::writing("the output", &error))
 }

@@ -157,9 +157,8 @@ pub(super) fn run(arguments: &DecodeArguments, console: &mut Console) -> Outcome
             time: arguments.output.time,
             has_colour: console.palette.has_colour,
         };
-        let interrupt = Interrupt::default();
-        setup::stop_on_signals(&interrupt);
-        tui::run(tui::Input::Pasted { inputs, settings, keys, interrupt }, options)?;
+        setup::stop_on_signals(&Interrupt::default());
+        tui::run(tui::Input::Pasted { inputs, settings, keys }, options)?;
         return DONE;
     }
     // Whoever pastes a PDU at a terminal wants to see into it.

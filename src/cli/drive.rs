@@ -11,8 +11,8 @@ use crate::{
     capture::{Interrupt, Origin},
     carrier::{self, Notice},
     filter::Filter,
-    output::findings::Groups,
-    session::{Ending, Needs, Observer, Plan, Record, Session},
+    output::{Printer, findings::Groups},
+    session::{Ending, Needs, Observer, Plan, Record, Session, Tap},
     support::text::counted,
 };
 
@@ -20,10 +20,15 @@ use crate::{
 const NOTICES_PRINTED: u64 = 5;
 
 /// What a command does with a capture's results.
-pub(super) trait Consumer {
+pub(super) trait Consumer: Send {
     /// What it looks at in a selected record.
     fn needs(&self) -> Needs {
         Needs::NOTHING
+    }
+
+    /// A printer that may write selected records on any thread, before the consumer sees them.
+    fn printer(&self) -> Option<Printer> {
+        None
     }
 
     fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()>;
@@ -39,11 +44,6 @@ pub(super) trait Consumer {
     fn pause(&mut self, _out: &mut String) {}
 }
 
-/// An observer of nothing.
-pub(super) struct NoTap;
-
-impl Observer for NoTap {}
-
 /// A capture that a command is about to read.
 pub(super) struct Reading {
     pub(super) plan: Plan,
@@ -53,7 +53,6 @@ pub(super) struct Reading {
     /// What the user named, which a copy on disk may have taken the place of.
     pub(super) name: String,
     is_live: bool,
-    copy: Option<tempfile::TempPath>,
 }
 
 impl Reading {
@@ -69,7 +68,7 @@ impl Reading {
         let (looks_ahead, name, is_live) =
             (filter.as_ref().is_some_and(Filter::looks_ahead), plan.name(), plan.size().is_none());
         setup::stop_on_signals(&plan.interrupt);
-        Ok(Self { plan, filter, looks_ahead, is_two_pass: arguments.two_pass, name, is_live, copy: None })
+        Ok(Self { plan, filter, looks_ahead, is_two_pass: arguments.two_pass, name, is_live })
     }
 
     /// `prints_meanwhile` says that results appear while the capture is read, so that a terminal has no room for a bar.
@@ -80,14 +79,12 @@ impl Reading {
             return Err(format!("-2 needs the whole capture; save {name} with -w, and read the file").into());
         }
         if self.is_two_pass && self.plan.size().is_none() {
-            let copy = save::copy_to_disk(&self.plan)?;
             self.plan = Plan {
-                origins: vec![Origin::Path(copy.to_path_buf())],
+                origins: vec![Origin::Spool(save::copy_to_disk(&self.plan)?)],
                 stop: Default::default(),
                 interrupt: Interrupt::default(),
                 ..self.plan.clone()
             };
-            self.copy = Some(copy);
         }
         let size = self.plan.size();
         let has_hindsight = self.is_two_pass || (self.looks_ahead && size.is_some());
@@ -110,21 +107,23 @@ impl Reading {
     pub(super) fn run(
         &self,
         session: Session,
-        tap: &mut (dyn Observer + Send),
+        tap: &mut (dyn Tap + Send),
         consumer: &mut dyn Consumer,
         console: &mut Console,
     ) -> Outcome<Ending> {
         let needs = consumer.needs();
         let all_needs = self.filter.as_ref().map_or(needs, |filter| needs.and(filter.needs()));
-        let mut driver = Driver {
-            consumer,
-            console,
-            filter: self.filter.as_ref(),
-            needs,
-            notices: Groups::default(),
-            failure: None,
+        let mut printer = consumer.printer();
+        let select = move |record: &mut Record, text: &mut String| {
+            let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
+            if is_selected {
+                record.complete(needs);
+                printer.iter_mut().for_each(|printer| printer.record(text, record));
+            }
+            is_selected
         };
-        let ending = session.run_in_parallel(all_needs, &self.plan.interrupt, tap, &mut driver);
+        let mut driver = Driver { consumer, console, notices: Groups::default(), failure: None };
+        let ending = session.run_in_parallel((all_needs, select), &self.plan.interrupt, tap, &mut driver);
         let Driver { notices, failure, .. } = driver;
         console.hide_progress();
         failure.map_or(Ok(()), Err)?;
@@ -154,7 +153,7 @@ impl Reading {
     /// Opens the capture and reads it, for a command that prints only at the end.
     pub(super) fn read(&mut self, consumer: &mut dyn Consumer, console: &mut Console) -> Outcome<Ending> {
         let session = self.open(console, false)?;
-        self.run(session, &mut NoTap, consumer, console)
+        self.run(session, &mut (), consumer, console)
     }
 
     /// Says what there is to say of the capture as a whole.
@@ -185,8 +184,7 @@ impl Reading {
 struct Driver<'a> {
     consumer: &'a mut dyn Consumer,
     console: &'a mut Console,
-    filter: Option<&'a Filter>,
-    needs: Needs,
+
     notices: Groups,
     failure: Option<Failure>,
 }
@@ -196,19 +194,28 @@ impl Driver<'_> {
         self.failure = self.failure.take().or(outcome.err());
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
-}
 
-impl Observer for Driver<'_> {
-    fn record(&mut self, record: &mut Record) -> ControlFlow<()> {
-        let is_selected = self.filter.is_none_or(|filter| filter.matches(record));
-        if is_selected {
-            record.complete(self.needs);
-        }
+    fn consume(&mut self, record: &mut Record, is_selected: bool) -> ControlFlow<()> {
         let outcome = self
             .consumer
             .record(&mut self.console.out, record, is_selected)
             .and_then(|()| self.console.flush_if_full());
         self.go_on_after(outcome)
+    }
+}
+
+impl Observer for Driver<'_> {
+    fn record(&mut self, record: &mut Record) -> ControlFlow<()> {
+        self.consume(record, true)
+    }
+
+    fn passed_over(&mut self, record: &mut Record) -> ControlFlow<()> {
+        self.consume(record, false)
+    }
+
+    fn text(&mut self, text: &str) -> ControlFlow<()> {
+        let written = self.console.print(text);
+        self.go_on_after(written)
     }
 
     fn notice(&mut self, notice: Notice) {

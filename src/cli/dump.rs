@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{
     Console, DONE, Outcome,
     args::DumpArguments,
-    drive::{Consumer, NoTap, Reading},
+    drive::{Consumer, Reading},
     save::{self, Saver},
     setup,
 };
@@ -27,9 +27,16 @@ impl Consumer for Dump {
         self.printer.as_ref().map_or(Needs::NOTHING, Printer::needs)
     }
 
+    fn printer(&self) -> Option<Printer> {
+        self.printer.clone().filter(|printer| !printer.is_sequential())
+    }
+
     fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
-            self.printer.iter_mut().for_each(|printer| printer.record(out, record));
+            self.printer
+                .iter_mut()
+                .filter(|printer| printer.is_sequential())
+                .for_each(|printer| printer.record(out, record));
             self.needed.iter_mut().for_each(|needed| needed.join(&record.bookmark.arrival.trail.frames));
         }
         Ok(())
@@ -52,7 +59,7 @@ pub(super) fn run(arguments: &DumpArguments, console: &mut Console) -> Outcome {
     dump.printer.iter().for_each(|printer| printer.begin(&mut console.out));
     let ending = match &mut saver {
         Some(saver) => reading.run(session, saver, &mut dump, console),
-        None => reading.run(session, &mut NoTap, &mut dump, console),
+        None => reading.run(session, &mut (), &mut dump, console),
     }?;
     dump.printer.iter().for_each(|printer| printer.end(&mut console.out));
     if let Some(saver) = saver.filter(|_| ending.error.is_none() || ending.pdus > 0) {

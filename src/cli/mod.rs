@@ -21,7 +21,10 @@ use args::{Arguments, Command, DumpArguments};
 use clap::Parser;
 use console::Console;
 
-use crate::{capture::CaptureError, tui};
+use crate::{
+    capture::{CaptureError, Origin},
+    tui,
+};
 
 /// Why a command did not do its work.
 #[derive(Debug)]
@@ -114,6 +117,12 @@ fn interactive_or_dump(arguments: &DumpArguments, console: &mut Console) -> Outc
     }
     let (plan, _) = setup::plan(&arguments.capture, console)?;
     setup::stop_on_signals(&plan.interrupt);
+    if let [origin @ (Origin::Path(_) | Origin::StandardInput)] = &plan.origins[..]
+        && origin.size().is_none()
+        && !matches!(origin, Origin::Path(path) if !path.exists())
+    {
+        console.say(None, &format!("waiting for frames from {}", origin.name()));
+    }
     let options = tui::Options {
         filter: arguments.capture.filter.clone().unwrap_or_default(),
         time: arguments.output.time,

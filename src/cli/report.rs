@@ -5,7 +5,7 @@ use std::io::Write;
 use super::{
     Console, DONE, Failure, Outcome,
     args::ReportArguments,
-    drive::{Consumer, NoTap, Reading},
+    drive::{Consumer, Reading},
     save,
 };
 use crate::{
@@ -58,7 +58,7 @@ pub(super) fn run(arguments: &ReportArguments, console: &mut Console) -> Outcome
         Gathering { chooser, store: Store::new().map_err(|error| spooling(&error))?, is_filtered: filter.is_some() };
     let session = reading.open(console, false)?;
     let decoder = session.decoder();
-    let ending = reading.run(session, &mut NoTap, &mut gathering, console)?;
+    let ending = reading.run(session, &mut (), &mut gathering, console)?;
     let Gathering { mut chooser, mut store, .. } = gathering;
     let chosen = chooser.chosen();
     let warnings = ending.warnings.iter().cloned().chain(ending.error.iter().map(ToString::to_string)).collect();
@@ -70,7 +70,7 @@ pub(super) fn run(arguments: &ReportArguments, console: &mut Console) -> Outcome
     };
     let decoder = decoder.lock();
     let text =
-        report::write(&facts, &chosen, &mut |position| store.open(position, &decoder), &decoder.settings, options)
+        report::write(&facts, &chosen, &mut |position| store.open(position, &decoder), decoder.settings(), options)
             .map_err(|error| spooling(&error))?;
     match &arguments.output {
         Some(path) => {

@@ -6,14 +6,12 @@ use std::{
     path::Path,
 };
 
-use tempfile::{NamedTempFile, TempPath};
-
 use super::{Failure, Outcome};
 use crate::{
-    capture::{self, Frame, Origin, PcapngWriter},
+    capture::{self, Frame, Origin, PcapngWriter, Spool},
     carrier::FrameSet,
     output::file::OutputFile,
-    session::{Observer, Plan, Settings},
+    session::{Plan, Settings, Tap},
 };
 
 /// Where `-w` writes.
@@ -40,7 +38,7 @@ pub(super) struct Saver {
     name: String,
     writer: PcapngWriter<Target>,
     /// With a filter, frames are picked at the end: from the capture itself, or from this copy if it cannot be read again.
-    selection: Option<Option<PcapngWriter<NamedTempFile>>>,
+    selection: Option<Option<PcapngWriter<Spool>>>,
     error: Option<io::Error>,
 }
 
@@ -68,7 +66,7 @@ impl Saver {
             false => Target::File(OutputFile::staged(path).map_err(failure)?),
         };
         let copy = (is_live && is_filtered)
-            .then(NamedTempFile::new)
+            .then(Spool::new)
             .transpose()
             .map_err(|error| Failure::writing("a temporary file", &error))?;
         let mut writer = PcapngWriter::new(target);
@@ -91,8 +89,7 @@ impl Saver {
         error.map_or(Ok(()), Err).map_err(failure)?;
         if let Some(copy) = selection {
             let copy = copy.map(PcapngWriter::finish).transpose().map_err(failure)?;
-            let origins =
-                copy.as_ref().map_or_else(|| plan.origins.clone(), |copy| vec![Origin::Path(copy.path().to_owned())]);
+            let origins = copy.map_or_else(|| plan.origins.clone(), |copy| vec![Origin::Spool(copy)]);
             let again = Plan::new(origins, Settings::clone(&plan.settings));
             capture::copy_frames(again.frames()?, &needed.runs(), &mut writer).map_err(failure)?;
         }
@@ -103,7 +100,7 @@ impl Saver {
     }
 }
 
-impl Observer for Saver {
+impl Tap for Saver {
     fn frame(&mut self, frame: Frame<'_>) -> ControlFlow<()> {
         let written = match &mut self.selection {
             None => self.writer.write(frame),
@@ -113,16 +110,16 @@ impl Observer for Saver {
         self.keep(written)
     }
 
-    fn idle(&mut self, _: Option<u64>) -> ControlFlow<()> {
+    fn idle(&mut self) -> ControlFlow<()> {
         let flushed = self.writer.flush();
         self.keep(flushed)
     }
 }
 
 /// Reads a pipe to its end, into a file that can be read twice.
-pub(super) fn copy_to_disk(plan: &Plan) -> Outcome<TempPath> {
+pub(super) fn copy_to_disk(plan: &Plan) -> Outcome<Spool> {
     let failure = |error| Failure::writing("a temporary file", &error);
-    let mut writer = PcapngWriter::new(NamedTempFile::new().map_err(failure)?);
+    let mut writer = PcapngWriter::new(Spool::new().map_err(failure)?);
     capture::copy_frames(plan.frames()?, &[1..=u64::MAX], &mut writer).map_err(failure)?;
-    Ok(writer.finish().map_err(failure)?.into_temp_path())
+    writer.finish().map_err(failure)
 }

@@ -13,7 +13,7 @@ use crate::{
     analysis::{self, rule},
     session::{Needs, Record, facts},
     support::text::underline,
-    tree::Field,
+    tree::{Field, Node, Value},
 };
 
 /// A filter that was refused.
@@ -47,7 +47,7 @@ impl Filter {
     pub(crate) fn parse(text: &str) -> Result<Self, FilterError> {
         let mut checker = check::Checker::new(text);
         let test = if text.trim().is_empty() { Test::All(Vec::new()) } else { checker.test(&syntax::parse(text)?)? };
-        let is_late_finding = [&rule::UNANSWERED, &rule::BUNDLE_DELETED].iter().any(|rule| text.contains(rule.code()));
+        let is_late_finding = rule::RULES.iter().any(|own| rule::is_hindsight(own) && text.contains(own.code()));
         Ok(Self {
             test,
             needs: checker.fields.iter().fold(Needs::NOTHING, |needs, field| needs.and(Needs::of(field))),
@@ -67,6 +67,11 @@ impl Filter {
     /// Builds what it needs of the record's trees, and tests them.
     pub(crate) fn matches(&self, record: &mut Record) -> bool {
         record.complete(self.needs);
+        self.holds(record)
+    }
+
+    /// Tests a record that is complete for [`Self::needs`].
+    pub(crate) fn holds(&self, record: &Record) -> bool {
         self.test.holds(record)
     }
 }
@@ -89,4 +94,21 @@ pub(crate) fn quote(text: &str) -> String {
         }
     }
     quoted + "\""
+}
+
+/// A filter that lets through every record which has this node's field with this node's value.
+pub(crate) fn matching(node: Node<'_>) -> String {
+    let (name, value) = (node.field().name(), node.value());
+    match &value {
+        Value::None => name.to_owned(),
+        Value::Bytes(_) if [&facts::FRAME, &facts::AMP].contains(&node.field()) => name.to_owned(),
+        Value::Real(real) if real.is_nan() => name.to_owned(),
+        Value::Text(text) => format!("{name} == {}", quote(text)),
+        Value::Bytes([]) => format!("len({name}) == 0"),
+        Value::Bytes(bytes) => {
+            format!("{name} == {}", bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(":"))
+        }
+        Value::Time(_) => format!("{name} == \"{value}\""),
+        _ => format!("{name} == {value}"),
+    }
 }

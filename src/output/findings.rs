@@ -31,11 +31,6 @@ impl Group {
             self.frames.iter().map(u64::to_string).chain(self.has_more_frames.then(|| "…".to_owned())).collect();
         format!("frame{} {}", if frames.len() == 1 { "" } else { "s" }, frames.join(", "))
     }
-
-    /// `error`, `warning`, `note` or `habit`.
-    pub(crate) fn level(&self) -> &'static str {
-        self.rule.alarm().map_or("habit", Severity::name)
-    }
 }
 
 /// There are as many groups at most as there are rules.

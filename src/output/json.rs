@@ -142,8 +142,14 @@ fn node(out: &mut String, node: Node<'_>, scratch: &mut String) {
         out.push_str(",\"value\":");
         value(out, &found);
     }
-    let text = node.text_in(scratch);
-    if !text.is_empty() {
+    if node.ready_text().is_none() && node.content().is_none() {
+        // The text of a number needs no escapes.
+        out.push_str(",\"text\":\"");
+        node.write_text(out);
+        out.push('"');
+    } else if let text = node.text_in(scratch)
+        && !text.is_empty()
+    {
         out.push_str(",\"text\":");
         out.json(text);
     }

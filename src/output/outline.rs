@@ -144,10 +144,19 @@ pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
     let siblings =
         node.lineage().nth(1).map_or(mask, |word| word.field().bits.iter().fold(mask, |all, field| all | field.mask));
     for nibble in (0..(u64::BITS - siblings.leading_zeros()).next_multiple_of(8) / 4).rev() {
-        let digits = [3, 2, 1, 0]
-            .map(|bit| 4 * nibble + bit)
-            .map(|bit| if mask >> bit & 1 == 0 { b'.' } else { b'0' + (value >> bit & 1) as u8 });
-        out.push_str(str::from_utf8(&digits).unwrap_or_default());
+        if mask >> (4 * nibble) & 15 == 0 {
+            out.push_str(".... ");
+            continue;
+        }
+        for bit in (4 * nibble..4 * nibble + 4).rev() {
+            out.push(if mask >> bit & 1 == 0 {
+                '.'
+            } else if value >> bit & 1 == 0 {
+                '0'
+            } else {
+                '1'
+            });
+        }
         out.push(' ');
     }
 }
@@ -155,7 +164,7 @@ pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
 /// `error 08-truncated`, or `habit …` for one that is no sign of trouble.
 pub(crate) fn write_finding_title(out: &mut String, located: Located<'_>) {
     let rule = located.finding.rule;
-    out.extend([rule.alarm().map_or("habit", Severity::name), " ", rule.code()]);
+    out.extend([rule.level(), " ", rule.code()]);
 }
 
 /// The labels from the outermost node down to `node`.

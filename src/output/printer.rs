@@ -54,6 +54,11 @@ impl Printer {
         }
     }
 
+    /// Whether what it writes of a record depends on those that it wrote before.
+    pub(crate) fn is_sequential(&self) -> bool {
+        matches!(self.format, Format::Json) || self.clock.format() == TimeFormat::DeltaDisplayed
+    }
+
     pub(crate) fn begin(&self, out: &mut String) {
         match &self.format {
             Format::Json => out.push('['),

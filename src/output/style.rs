@@ -25,10 +25,10 @@ impl Ink {
             Self::Plain => "",
             Self::Faint => "\x1b[2m",
             Self::Strong => "\x1b[1m",
-            Self::Name => "\x1b[34m",
+            Self::Name => "\x1b[36m",
             Self::Control => "\x1b[35m",
             Self::Good => "\x1b[32m",
-            Self::Alarm(Severity::Note) => "\x1b[36m",
+            Self::Alarm(Severity::Note) => "\x1b[94m",
             Self::Alarm(Severity::Warning) => "\x1b[33m",
             Self::Alarm(Severity::Error) => "\x1b[1;31m",
         }

@@ -35,10 +35,9 @@ pub(super) fn line(out: &mut String, record: &Record, clock: &mut Clock, palette
         palette.say(out, Ink::Name, identity);
         out.push_str(": ");
     }
-    let is_control = record.pdu.messages().next().is_some_and(|(message, _)| message.is_from_manager());
     let ink = match record.alarm() {
         Some(alarm @ (Severity::Warning | Severity::Error)) => Ink::Alarm(alarm),
-        _ if is_control => Ink::Control,
+        _ if record.is_from_manager() => Ink::Control,
         _ => Ink::Plain,
     };
     palette.say(out, ink, record.summary());
@@ -96,10 +95,21 @@ pub(super) fn row(out: &mut String, row: Row<'_>, palette: Palette, scratch: &mu
             palette.paint(out, ink, |out| {
                 if node.has_own_label() { out.safe(node.label()) } else { out.push_str(node.label()) }
             });
-            let text = node.text_in(scratch);
-            if !text.is_empty() {
-                out.push_str(": ");
-                out.safe(text);
+            match node.ready_text() {
+                Some("") => {}
+                Some(text) => {
+                    out.push_str(": ");
+                    out.safe(text);
+                }
+                None if node.content().is_none() => {
+                    out.push_str(": ");
+                    node.write_text(out);
+                }
+                None => {
+                    let text = node.text_in(scratch);
+                    out.push_str(if text.is_empty() { "" } else { ": " });
+                    out.safe(text);
+                }
             }
             if is_bracketed {
                 out.push(']');

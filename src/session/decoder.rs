@@ -1,43 +1,17 @@
-//! From a payload to a record: recognition, names and analysis.
+//! The second half of decoding: what a PDU means after those before it.
 
-use super::{Bookmark, Needs, Record, Shown, record, rule};
-use crate::{
-    amp::{self, Context, Hint, Pdu, Reading, Unit, field, names, render, v1},
-    analysis::{Analyzer, Ledger, Retention},
-    carrier::{self, Arrival, Content, Notice, Protocol, bpsec::Protection},
-    model::{Catalog, Dialect, Variant},
-    support::{Aging, digest},
-    tree::{Finding, Severity, Span, Stored, Time, common},
+use super::{
+    Bookmark, Needs, Record, Settings, Shown,
+    recognizer::{Admission, Recognizer},
+    record, rule,
 };
-
-/// How many pairs of endpoints are remembered, at least, with the dialect that they speak.
-const MAX_CONVERSATIONS: usize = 16_384;
-
-/// What a user may choose about decoding.
-#[derive(Clone, Debug)]
-pub(crate) struct Settings {
-    pub(crate) catalog: Catalog,
-    pub(crate) with_names: bool,
-    pub(crate) dialect: Option<Dialect>,
-    pub(crate) variant: Option<Variant>,
-    pub(crate) is_big_endian: bool,
-    pub(crate) unit: Unit,
-    pub(crate) all_bundles: bool,
-}
-
-impl Settings {
-    pub(crate) fn new(catalog: Catalog) -> Self {
-        Self {
-            catalog,
-            with_names: true,
-            dialect: None,
-            variant: None,
-            is_big_endian: false,
-            unit: Unit::Pdu,
-            all_bundles: false,
-        }
-    }
-}
+use crate::{
+    amp::{Pdu, names, v1},
+    analysis::{Analyzer, Ledger, Retention},
+    carrier::{self, Arrival, Content, Notice, bpsec::Protection},
+    model::{Catalog, Dialect},
+    tree::{Finding, Severity, Span},
+};
 
 /// Decodes the payloads of one capture, in order. It learns definitions and pairs results as it goes.
 ///
@@ -50,25 +24,16 @@ impl Settings {
 /// assert_eq!((finding.rule().code(), finding.rule().severity()), ("v1-incomplete", Severity::Error));
 /// ```
 pub struct Decoder {
-    pub(crate) settings: Settings,
-    /// What references are looked up in: the settings' catalog, or an empty one if names are off.
-    names: Catalog,
-    conversations: Aging<Reading>,
+    pub(super) recognizer: Recognizer,
     pub(crate) analyzer: Analyzer,
     /// What an earlier pass over the same capture found.
     pub(super) hindsight: Option<Ledger>,
+    /// The position of the latest payload that was shown.
+    pub(super) last_shown: u64,
+    /// How many payloads were seen, how many were PDUs, and how many could not be decrypted.
     pub(super) payloads: u64,
-}
-
-/// How a payload is to be taken, beyond what the settings say.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Admission {
-    pub(super) clock: Option<(Time, Time)>,
-    pub(super) keeps_nodes: bool,
-    /// A user handed it over, so it is shown whatever it is.
-    pub(super) is_expected: bool,
-    /// How it was read when a report was made of it.
-    pub(super) recorded: Option<Shown>,
+    pub(super) pdus: u64,
+    pub(super) encrypted: u64,
 }
 
 impl Decoder {
@@ -78,15 +43,12 @@ impl Decoder {
     }
 
     pub(crate) fn with(settings: Settings, retention: Retention) -> Self {
-        let names = if settings.with_names { settings.catalog.clone() } else { Catalog::empty() };
-        Self {
-            settings,
-            names,
-            conversations: Aging::new(MAX_CONVERSATIONS),
-            analyzer: Analyzer::new(retention),
-            hindsight: None,
-            payloads: 0,
-        }
+        let (recognizer, analyzer) = (Recognizer::new(settings), Analyzer::new(retention));
+        Self { recognizer, analyzer, hindsight: None, last_shown: 0, payloads: 0, pdus: 0, encrypted: 0 }
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.recognizer.settings
     }
 
     /// Decodes a record again, with the names that it had, and with what later PDUs have told of it since.
@@ -101,19 +63,10 @@ impl Decoder {
 
     /// Decodes `record` from its bookmark, as it was at first.
     pub(crate) fn restore(&self, record: &mut Record, keeps_nodes: bool) {
-        record.forget_trees();
-        let Record { bookmark, pdu, proxy, identity, .. } = record;
-        let context = self.context(&bookmark.arrival, bookmark.time(), keeps_nodes);
-        let (prefix, bytes) = bookmark.arrival.payload().split_at(bookmark.prefix);
-        self.read_identity(proxy, identity, prefix, context);
-        match bookmark.shown {
-            Shown::Payload => opaque(pdu, bytes, keeps_nodes),
-            Shown::Pdu(reading) => {
-                amp::parse(pdu, bytes, reading, context);
-                names::bind_models(pdu, &self.names, reading.build);
-                self.analyzer.recall(pdu, bookmark.passage(identity));
-                self.annotate(pdu);
-            }
+        self.recognizer.read_again(record, keeps_nodes);
+        if record.reading().is_some() {
+            self.analyzer.recall(&mut record.pdu, record.bookmark.passage(&record.identity));
+            self.annotate(&mut record.pdu);
         }
     }
 
@@ -122,121 +75,42 @@ impl Decoder {
         self.analyzer.ledger.add_hindsight(record.position(), &record.pdu, &mut record.bookmark.insight);
     }
 
-    fn context(&self, arrival: &Arrival, clock: Option<Time>, keeps_nodes: bool) -> Context<'_> {
-        Context { catalog: &self.settings.catalog, clock, is_cut: arrival.is_cut, keeps_nodes }
-    }
-
     fn annotate(&self, pdu: &mut Pdu) {
-        if self.settings.with_names {
+        if self.settings().with_names {
             names::annotate(pdu);
         }
     }
 
-    fn read_identity(&self, proxy: &mut Pdu, identity: &mut String, prefix: &[u8], context: Context<'_>) {
-        identity.clear();
-        if prefix.is_empty() {
-            return proxy.reset(&[], false);
-        }
-        v1::identity(proxy, prefix, context);
-        names::bind_models(proxy, &self.names, Default::default());
-        for root in proxy.roots() {
-            match root.as_text().filter(|text| !text.is_empty()) {
-                Some(text) => identity.push_str(text),
-                None => render::ari_text(identity, root, true),
-            }
-        }
-    }
-
-    /// Makes `record` of a payload, and returns whether it is to be shown. Otherwise, what must be said of it becomes notices.
-    pub(super) fn admit(&mut self, arrival: &Arrival, admission: Admission, record: &mut Record) -> bool {
-        let time = admission.clock.map(|_| arrival.trail.frame.time);
-        let (shown, prefix) = match arrival.content {
-            Content::Application | Content::Bare => self.detect(arrival, time, admission, &mut record.pdu),
-            _ => (Shown::Payload, 0),
-        };
-        let is_listed = self.settings.all_bundles && arrival.content != Content::Bare;
-        let is_shown =
-            shown != Shown::Payload || is_listed || admission.is_expected || arrival.content == Content::Encrypted;
-        let remark = if shown == Shown::Payload { self.remark_on(arrival, admission.is_expected) } else { None };
-        if !is_shown {
-            self.announce(arrival, remark);
-            return false;
-        }
-        record.forget_trees();
-        let Record { bookmark, pdu, proxy, identity, .. } = record;
-        bookmark.arrival.copy_from(arrival);
-        (bookmark.shown, bookmark.prefix, bookmark.clock) = (shown, prefix, admission.clock);
-        bookmark.insight.clear();
-        bookmark.insight.findings.extend(remark);
-        self.read_identity(
-            proxy,
-            identity,
-            &arrival.payload()[..prefix],
-            self.context(arrival, time, admission.keeps_nodes),
-        );
-        if let Shown::Pdu(reading) = shown {
+    /// Analyzes a record that was just read, and returns whether it is to be shown. Otherwise, what must be said
+    /// of it becomes notices.
+    pub(super) fn relate(&mut self, record: &mut Record, admission: Admission) -> bool {
+        let time = record.time();
+        let Record { bookmark: Bookmark { arrival, shown, insight, .. }, pdu, identity, .. } = record;
+        self.payloads += 1;
+        if let Shown::Pdu(reading) = *shown {
             let passage = record::passage(arrival, time, identity);
-            names::bind_models(pdu, &self.names, reading.build);
-            self.analyzer.learn(pdu, passage, &mut bookmark.insight);
+            self.analyzer.learn(pdu, passage, insight);
             self.annotate(pdu);
-            self.analyzer.observe(pdu, passage, &self.settings.catalog, &mut bookmark.insight);
+            self.analyzer.observe(pdu, passage, &self.recognizer.settings.catalog, insight);
             if reading.dialect == Dialect::V1 {
-                check_authentication(&mut bookmark.arrival);
+                check_authentication(arrival);
             }
+            self.pdus += 1;
         } else {
-            opaque(pdu, arrival.payload(), admission.keeps_nodes);
+            let remark = self.remark_on(arrival, admission.is_expected);
+            let is_listed = self.settings().all_bundles && arrival.content != Content::Bare;
+            if !(is_listed || admission.is_expected || arrival.content == Content::Encrypted) {
+                self.announce(arrival, remark);
+                return false;
+            }
+            insight.findings.extend(remark);
+            self.encrypted += u64::from(arrival.content == Content::Encrypted);
         }
         if let Some(hindsight) = &self.hindsight {
-            hindsight.add_hindsight(arrival.position, pdu, &mut bookmark.insight);
+            hindsight.add_hindsight(arrival.position, pdu, insight);
         }
+        self.last_shown = arrival.position;
         true
-    }
-
-    /// Decodes the payload into `pdu` if it is AMP. Returns how, and the length of any proxy identity.
-    fn detect(&mut self, arrival: &Arrival, time: Option<Time>, admission: Admission, pdu: &mut Pdu) -> (Shown, usize) {
-        let (settings, payload) = (&self.settings, arrival.payload());
-        let context = self.context(arrival, time, admission.keeps_nodes);
-        let ends = [&arrival.source, &arrival.destination];
-        let conversation = digest((ends[0].min(ends[1]), ends[0].max(ends[1])));
-        let hint = Hint {
-            earlier: self.conversations.get(conversation).copied(),
-            variant: settings.variant,
-            is_big_endian: settings.is_big_endian,
-            is_bpv6: arrival.bundle_layer().is_some_and(|(_, version)| version == Protocol::Bpv6),
-            unit: settings.unit,
-            is_expected: admission.is_expected,
-        };
-        let dialect = match admission.recorded {
-            Some(Shown::Payload) => return (Shown::Payload, 0),
-            Some(Shown::Pdu(reading)) => Some(reading.dialect),
-            None => settings.dialect,
-        };
-        let unit = if let Some(Shown::Pdu(reading)) = admission.recorded { reading.unit } else { settings.unit };
-        let may_have_identity = arrival.content == Content::Bare
-            && unit == Unit::Pdu
-            && dialect.is_none_or(|dialect| dialect == Dialect::V1);
-        let prefix = may_have_identity.then(|| v1::identity_length(payload)).flatten().unwrap_or(0);
-        let bytes = &payload[prefix..];
-        let reading = match (admission.recorded, dialect, unit) {
-            (Some(Shown::Pdu(reading)), ..) => {
-                amp::parse(pdu, bytes, reading, context);
-                Some(reading)
-            }
-            (_, Some(dialect), _) => Some(amp::parse_as(pdu, bytes, dialect, hint, context)),
-            (_, None, Unit::Ari) => Some(amp::recognize_ari(pdu, bytes, hint, context)),
-            (_, None, Unit::Pdu) => amp::recognize(pdu, bytes, hint, context)
-                .filter(|reading| prefix == 0 || reading.dialect == Dialect::V1),
-        };
-        let Some(reading) = reading else { return (Shown::Payload, 0) };
-        // Pasted PDUs have no endpoints, and need have nothing to do with each other.
-        if !arrival.source.is_empty() {
-            self.conversations.insert(conversation, reading);
-            if self.conversations.began_evicting() {
-                let message = "a table is full: the dialects of the oldest conversations are forgotten";
-                self.analyzer.notices.push(Notice::new(arrival.trail.frame.number, &common::EVICTED, message));
-            }
-        }
-        (Shown::Pdu(reading), prefix)
     }
 
     /// What there is to say of a payload that is no PDU.
@@ -293,12 +167,6 @@ impl std::fmt::Debug for Decoder {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Decoder").finish_non_exhaustive()
     }
-}
-
-fn opaque(pdu: &mut Pdu, bytes: &[u8], keeps_nodes: bool) {
-    pdu.reset(bytes, keeps_nodes);
-    let whole = Span::at(0, bytes.len());
-    pdu.tree.add(&field::PAYLOAD, whole, Stored::Raw(whole));
 }
 
 /// The bundle binding of `amp-v1` demands that BPSec covers the primary block and the payload.

@@ -2,11 +2,10 @@
 
 use std::{fmt, ops::ControlFlow, path::Path};
 
-use super::{Decoder, Needs, Observer, Plan, Record, Session, Settings, decoder::Admission};
+use super::{Bookmark, Decoder, Needs, Observer, Plan, Record, Session, Settings, recognizer::Admission};
 use crate::{
     analysis::Retention,
     capture::{CaptureError, FrameInfo, Origin},
-    carrier::Arrival,
     model::Catalog,
     tree::Time,
 };
@@ -37,8 +36,7 @@ impl<'a> Envelope<'a> {
 impl Decoder {
     /// Decodes bytes that are meant to be a PDU, however damaged. If they are not, the record has no dialect.
     pub fn decode(&mut self, bytes: &[u8]) -> Record {
-        let admission = Admission { is_expected: true, ..Admission::default() };
-        self.admit_bytes(bytes, FrameInfo { number: self.payloads + 1, ..FrameInfo::default() }, admission, |_| {})
+        self.admit_bytes(bytes, FrameInfo { number: self.payloads + 1, ..FrameInfo::default() }, true, |_| {})
             .unwrap_or_default()
     }
 
@@ -63,24 +61,31 @@ impl Decoder {
 
     fn admit_enveloped(&mut self, payload: &[u8], envelope: Envelope<'_>, is_expected: bool) -> Option<Record> {
         let Envelope { frame, time, source, destination, is_cut } = envelope;
-        let admission = Admission { clock: Some((time, time)), is_expected, ..Admission::default() };
-        self.admit_bytes(payload, FrameInfo { number: frame, time, ..FrameInfo::default() }, admission, |arrival| {
-            (arrival.source, arrival.destination, arrival.is_cut) = (source.to_owned(), destination.to_owned(), is_cut);
-        })
+
+        self.admit_bytes(
+            payload,
+            FrameInfo { number: frame, time, ..FrameInfo::default() },
+            is_expected,
+            |Bookmark { arrival, clock, .. }| {
+                *clock = Some((time, time));
+                (arrival.source, arrival.destination, arrival.is_cut) =
+                    (source.to_owned(), destination.to_owned(), is_cut);
+            },
+        )
     }
 
     fn admit_bytes(
         &mut self,
         bytes: &[u8],
         info: FrameInfo,
-        admission: Admission,
-        address: impl FnOnce(&mut Arrival),
+        is_expected: bool,
+        address: impl FnOnce(&mut Bookmark),
     ) -> Option<Record> {
-        let (mut arrival, mut record) = (Arrival::default(), Record::default());
-        self.payloads += 1;
-        arrival.start_bare(info, bytes, self.payloads);
-        address(&mut arrival);
-        let is_shown = self.admit(&arrival, Admission { keeps_nodes: true, ..admission }, &mut record);
+        let (mut record, admission) = (Record::default(), Admission { keeps_nodes: true, is_expected, recorded: None });
+        record.bookmark.arrival.start_bare(info, bytes, self.payloads + 1);
+        address(&mut record.bookmark);
+        self.recognizer.read(&mut record, admission);
+        let is_shown = self.relate(&mut record, admission);
         self.analyzer.notices.clear();
         self.analyzer.ledger.retired.clear();
         is_shown.then(|| {
@@ -129,7 +134,7 @@ impl Capture {
                 self.0(record)
             }
         }
-        self.0.run(Needs::ALL, &mut Visitor(visit)).error.map_or(Ok(()), Err)
+        self.0.run(Needs::ALL, &mut (), &mut Visitor(visit)).error.map_or(Ok(()), Err)
     }
 }
 

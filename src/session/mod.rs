@@ -1,19 +1,23 @@
 //! The one pipeline that every front end drives: frames in, records out.
 
+mod batch;
 mod decoder;
 pub(crate) mod facts;
 mod library;
 pub(crate) mod pasted;
 mod pipeline;
+mod recognizer;
 mod record;
 pub(crate) mod registry;
 mod relay;
 pub(crate) mod rule;
+mod settings;
 pub(crate) mod store;
+mod turns;
 
 pub use decoder::Decoder;
-pub(crate) use decoder::Settings;
 pub use library::{Capture, Envelope};
-pub(crate) use pipeline::{Ending, Observer, Plan, Session};
+pub(crate) use pipeline::{Ending, Observer, Plan, Session, Tap};
 pub use record::{Bookmark, Layer, Record};
 pub(crate) use record::{Located, Needs, Place, Shown};
+pub(crate) use settings::Settings;

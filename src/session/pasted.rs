@@ -4,7 +4,7 @@ use std::{ops::ControlFlow, sync::Arc};
 
 use parking_lot::Mutex;
 
-use super::{Decoder, Needs, Observer, Record, Shown, decoder::Admission, pipeline::Feed};
+use super::{Decoder, Needs, Observer, Record, Shown, batch::Batch, recognizer::Admission};
 use crate::{
     amp::{self, Context, Hint, Pdu, Unit},
     analysis::Insight,
@@ -49,41 +49,47 @@ pub(crate) fn decode(
     needs: Needs,
     observer: &mut dyn Observer,
 ) {
-    let is_pdu = decoder.lock().settings.unit == Unit::Pdu;
+    let is_pdu = decoder.lock().settings().unit == Unit::Pdu;
     let mut carriers = Carriers::new(keys);
     let mut observer = Restoring { observer, recorded: None };
     let mut arrival = Arrival::default();
+    let batch_for = |recorded: Option<&Recorded>| {
+        Batch::new(Admission {
+            keeps_nodes: needs.tree,
+            is_expected: true,
+            recorded: recorded.map(|recorded| recorded.shown),
+        })
+    };
     for (input, number) in inputs.iter().zip(1..) {
         let recorded = input.recorded.as_ref();
         observer.recorded = recorded;
         let clock = recorded.and_then(|recorded| recorded.time).map(|time| (time, time));
-        let admission = Admission {
-            clock,
-            keeps_nodes: needs.tree,
-            is_expected: true,
-            recorded: recorded.map(|recorded| recorded.shown),
-        };
-        let mut feed = Feed::new(decoder, &mut observer, admission);
+        let mut batch = batch_for(recorded);
+        batch.clock = clock;
         let info = FrameInfo {
             number: recorded.map_or(number, |recorded| recorded.frame),
             time: clock.unwrap_or_default().0,
             ..FrameInfo::default()
         };
-        let is_carried = is_pdu && recorded.is_none() && carriers.lone_input(info, &input.bytes, &mut feed);
+        let is_carried = is_pdu && recorded.is_none() && carriers.lone_input(info, &input.bytes, &mut batch);
         if !is_carried {
             arrival.start_bare(info, &input.bytes, carriers.next_position());
             recorded.into_iter().for_each(|recorded| recorded.apply(&mut arrival));
-            feed.arrival(&arrival);
+            batch.arrival(&arrival);
         }
-        if feed.flow.is_break() {
+        if pass_on(batch, decoder, &mut observer).is_break() {
             return;
         }
     }
-    carriers.finish(&mut Feed::new(
-        decoder,
-        &mut observer,
-        Admission { keeps_nodes: needs.tree, is_expected: true, ..Admission::default() },
-    ));
+    let mut batch = batch_for(None);
+    carriers.finish(&mut batch);
+    let _ = pass_on(batch, decoder, &mut observer);
+}
+
+fn pass_on(mut batch: Batch, decoder: &Mutex<Decoder>, observer: &mut dyn Observer) -> ControlFlow<()> {
+    batch.recognize(&mut decoder.lock().recognizer);
+    batch.relate(&mut decoder.lock());
+    batch.deliver(observer)
 }
 
 /// The complete records of some inputs.

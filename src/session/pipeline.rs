@@ -1,14 +1,18 @@
 //! Driving a capture from its first frame to its last.
 
-use std::{ops::ControlFlow, sync::Arc};
+use std::{ops::ControlFlow, sync::Arc, thread};
 
 use parking_lot::Mutex;
 
-use super::{Decoder, Needs, Record, Settings, decoder::Admission};
+use super::{
+    Decoder, Needs, Record, Settings,
+    recognizer::Admission,
+    relay::{Source, Stages},
+};
 use crate::{
     analysis::{Exchange, Retention},
-    capture::{Advance, CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
-    carrier::{self, Arrival, Carriers, Content, Notice, Sink, Tally, bpsec::Keys},
+    capture::{CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
+    carrier::{self, Carriers, Notice, Tally, bpsec::Keys},
     support::text::counted,
     tree::Time,
 };
@@ -20,21 +24,43 @@ pub(crate) trait Observer {
         ControlFlow::Continue(())
     }
 
+    /// A record that was not selected.
+    fn passed_over(&mut self, _record: &mut Record) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// What selecting wrote for the next few records.
+    fn text(&mut self, _text: &str) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
     fn notice(&mut self, _notice: Notice) {}
 
     /// An exchange that nothing more will be learned of. They come in the order of their requests.
     fn exchange(&mut self, _exchange: Exchange) {}
-
-    /// Every frame, before the records that it completes.
-    fn frame(&mut self, _frame: Frame<'_>) -> ControlFlow<()> {
-        ControlFlow::Continue(())
-    }
 
     /// Nothing more has come for now; so many frames were dropped by the kernel, if the capture is live.
     fn idle(&mut self, _dropped: Option<u64>) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
 }
+
+impl Observer for () {}
+
+/// Whoever wants the frames themselves. Any call may end the capture by [`ControlFlow::Break`].
+pub(crate) trait Tap {
+    /// Every frame, before the records that it completes.
+    fn frame(&mut self, _frame: Frame<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// Nothing more has come for now.
+    fn idle(&mut self) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Tap for () {}
 
 /// What to read, and how.
 #[derive(Clone, Debug)]
@@ -104,8 +130,7 @@ impl Ending {
 /// An opened capture.
 pub(crate) struct Session {
     name: String,
-    frames: Frames,
-    carriers: Carriers,
+    source: Source,
     decoder: Arc<Mutex<Decoder>>,
 }
 
@@ -129,16 +154,14 @@ impl Session {
         {
             return Err(unknown_link(name, link_type));
         }
-        Ok(Self { name: plan.name(), frames, carriers: Carriers::new(plan.keys.clone()), decoder })
+        Ok(Self { name: plan.name(), source: Source::new(frames, Carriers::new(plan.keys.clone())), decoder })
     }
 
     /// Reads the capture once beforehand, so that each record also tells what came after it.
     pub(crate) fn open_with_hindsight(plan: &Plan) -> Result<Self, CaptureError> {
-        struct Unseen;
-        impl Observer for Unseen {}
         let first = Self::open(plan, Retention::All)?;
         let decoder = first.decoder();
-        first.run(Needs::NOTHING, &mut Unseen);
+        first.run(Needs::NOTHING, &mut (), &mut ());
         let mut second = Decoder::with(plan.settings.clone(), Retention::Recent);
         second.hindsight = Arc::into_inner(decoder).map(|first| first.into_inner().analyzer.ledger);
         Self::open_with(plan, Arc::new(Mutex::new(second)))
@@ -151,126 +174,67 @@ impl Session {
 
     /// The link type of a capture that has only one.
     pub(crate) fn link_type(&self) -> Option<u16> {
-        self.frames.link_types().first().map(|(_, link_type)| *link_type)
+        self.source.frames.link_types().first().map(|(_, link_type)| *link_type)
     }
 
-    pub(crate) fn run(mut self, needs: Needs, observer: &mut dyn Observer) -> Ending {
+    /// Reads to the end, on this thread.
+    pub(crate) fn run(mut self, needs: Needs, tap: &mut dyn Tap, observer: &mut impl Observer) -> Ending {
+        let stages =
+            Stages::new(&self.decoder, observer, Admission { keeps_nodes: needs.tree, ..Admission::default() }, None);
+        stages.work(&Mutex::new((&mut self.source, tap)), |_, _| true);
+        let is_broken_off = stages.is_broken_off();
+        self.end(observer, is_broken_off)
+    }
+
+    /// Reads to the end, on two threads. Each has its own `select`, which says whether a record is wanted and may
+    /// write it out. `interrupt` is raised if `observer` breaks off.
+    pub(crate) fn run_in_parallel(
+        mut self,
+        (needs, select): (Needs, impl FnMut(&mut Record, &mut String) -> bool + Clone + Send),
+        interrupt: &Interrupt,
+        tap: &mut (dyn Tap + Send),
+        observer: &mut (impl Observer + Send),
+    ) -> Ending {
         let admission = Admission { keeps_nodes: needs.tree, ..Admission::default() };
-        let mut feed = Feed::new(&self.decoder, observer, admission);
-        let mut ending = Ending::default();
-        while feed.flow.is_continue() {
-            match self.frames.advance() {
-                Ok(Advance::Frame) => {
-                    let frame = self.frames.frame();
-                    let (first, previous) = ending.times.unwrap_or((frame.info.time, frame.info.time));
-                    (feed.admission.clock, ending.times, ending.frames) =
-                        (Some((first, previous)), Some((first, frame.info.time)), frame.info.number);
-                    feed.flow = feed.observer.frame(frame);
-                    self.carriers.frame(frame, &mut feed);
-                }
-                Ok(Advance::Idle) => feed.flow = feed.observer.idle(self.frames.dropped()),
-                Ok(Advance::End) => break,
-                Err(error) => {
-                    ending.error = Some(error);
-                    break;
-                }
+        let stages = Stages::new(&self.decoder, observer, admission, Some(interrupt));
+        let source = Mutex::new((&mut self.source, tap));
+        thread::scope(|scope| {
+            if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
+                let select = select.clone();
+                scope.spawn(|| stages.work(&source, select));
             }
+            stages.work(&source, select);
+        });
+        let is_broken_off = stages.is_broken_off();
+        self.end(observer, is_broken_off)
+    }
+
+    fn end(self, observer: &mut dyn Observer, is_broken_off: bool) -> Ending {
+        let Source { mut frames, carriers, frame_count, times, mut error, .. } = self.source;
+        if !is_broken_off {
+            close_exchanges(&self.decoder, observer, frame_count, times.unwrap_or_default().1);
         }
-        ending.dropped = self.frames.dropped();
-        if feed.flow.is_continue() {
-            self.carriers.finish(&mut feed);
-            feed.finish(ending.frames, ending.times.unwrap_or_default().1);
-        }
-        (ending.pdus, ending.tally, ending.warnings) =
-            (feed.pdus, self.carriers.tally().clone(), self.frames.take_warnings());
-        ending.encrypted = feed.encrypted;
-        for (&link_type, &count) in &ending.tally.unknown_links {
-            if ending.tally.unknown_links.values().sum::<u64>() == ending.frames {
-                ending.error.get_or_insert_with(|| unknown_link(&self.name, link_type));
+        let (tally, mut warnings) = (carriers.tally().clone(), frames.take_warnings());
+        for (&link_type, &count) in &tally.unknown_links {
+            if tally.unknown_links.values().sum::<u64>() == frame_count {
+                error.get_or_insert_with(|| unknown_link(&self.name, link_type));
             } else {
-                ending
-                    .warnings
-                    .push(format!("{count} frames were passed over: their link type {link_type} is not known"));
+                warnings.push(format!("{count} frames were passed over: their link type {link_type} is not known"));
             }
         }
-        ending
+        let Decoder { pdus, encrypted, .. } = *self.decoder.lock();
+        Ending { frames: frame_count, pdus, encrypted, times, dropped: frames.dropped(), tally, warnings, error }
     }
 }
 
-/// Takes payloads from the carriers to the observer.
-pub(super) struct Feed<'a> {
-    decoder: &'a Mutex<Decoder>,
-    observer: &'a mut dyn Observer,
-    admission: Admission,
-    record: Record,
-    pdus: u64,
-    encrypted: u64,
-    pub(super) flow: ControlFlow<()>,
-}
-
-impl<'a> Feed<'a> {
-    pub(super) fn new(decoder: &'a Mutex<Decoder>, observer: &'a mut dyn Observer, admission: Admission) -> Self {
-        Self {
-            decoder,
-            observer,
-            admission,
-            record: Record::default(),
-            pdus: 0,
-            encrypted: 0,
-            flow: ControlFlow::Continue(()),
-        }
-    }
-
-    /// Passes on what analysis has to say besides records. The observer is never called under the lock.
-    fn drain(&mut self, mut decoder: parking_lot::MutexGuard<'_, Decoder>) {
-        let has_hindsight = decoder.hindsight.is_some();
-        let analyzer = &mut decoder.analyzer;
-        if analyzer.notices.is_empty() && analyzer.ledger.retired.is_empty() {
-            return;
-        }
-        let notices = std::mem::take(&mut analyzer.notices);
-        let retired: smallvec::SmallVec<[Exchange; 4]> = analyzer.ledger.retired.drain(..).collect();
-        drop(decoder);
-        notices.into_iter().for_each(|notice| self.observer.notice(notice));
-        retired.into_iter().for_each(|exchange| self.close(exchange, has_hindsight));
-    }
-
-    fn close(&mut self, exchange: Exchange, has_hindsight: bool) {
-        if let Some(notice) = exchange.notice().filter(|_| !has_hindsight) {
-            self.observer.notice(notice);
-        }
-        self.observer.exchange(exchange);
-    }
-
-    fn finish(&mut self, last_frame: u64, time: Time) {
-        let mut decoder = self.decoder.lock();
-        decoder.analyzer.finish(last_frame, time);
-        let has_hindsight = decoder.hindsight.is_some();
-        self.drain(decoder);
-        let decoder = self.decoder;
-        for exchange in (0..).map_while(|index| decoder.lock().analyzer.ledger.exchanges().get(index).cloned()) {
-            self.close(exchange, has_hindsight);
-        }
-    }
-}
-
-impl Sink for Feed<'_> {
-    fn arrival(&mut self, arrival: &Arrival) -> bool {
-        if self.flow.is_break() {
-            return true;
-        }
-        let mut decoder = self.decoder.lock();
-        let is_shown = decoder.admit(arrival, self.admission, &mut self.record);
-        self.drain(decoder);
-        if is_shown {
-            self.pdus += u64::from(self.record.reading().is_some());
-            self.encrypted += u64::from(arrival.content == Content::Encrypted);
-            self.flow = self.observer.record(&mut self.record);
-        }
-        is_shown
-    }
-
-    fn notice(&mut self, notice: Notice) {
-        self.observer.notice(notice);
+/// Tells what is left to tell when a capture has ended. The observer is never called under the lock.
+fn close_exchanges(decoder: &Mutex<Decoder>, observer: &mut dyn Observer, last_frame: u64, time: Time) {
+    decoder.lock().analyzer.finish(last_frame, time);
+    let notices = std::mem::take(&mut decoder.lock().analyzer.notices);
+    notices.into_iter().for_each(|notice| observer.notice(notice));
+    let has_hindsight = decoder.lock().hindsight.is_some();
+    for exchange in (0..).map_while(|index| decoder.lock().analyzer.ledger.exchanges().get(index).cloned()) {
+        exchange.notice().into_iter().filter(|_| !has_hindsight).for_each(|notice| observer.notice(notice));
+        observer.exchange(exchange);
     }
 }

@@ -261,6 +261,14 @@ impl Record {
         self.bookmark.passage(&self.identity)
     }
 
+    pub(crate) fn fact(&self, id: NodeId) -> Option<Node<'_>> {
+        self.facts.node(id)
+    }
+
+    pub(crate) fn is_from_manager(&self) -> bool {
+        self.pdu.messages().next().is_some_and(|(message, _)| message.is_from_manager())
+    }
+
     /// The agent and the manager, as the first message has them.
     pub(crate) fn parties(&self) -> Option<(&str, &str)> {
         let (message, _): (MessageType, _) = self.pdu.messages().next()?;

@@ -1,132 +1,183 @@
-//! A session on two threads: one decodes, and the caller's filters, formats and writes.
+//! Taking batches through a session's stages, on one thread or on two.
+//!
+//! A thread takes its own batch through all stages, so that a record never leaves the core that made it. The
+//! stages that have state are taken in turns, in the order of the batches; the two threads leapfrog each other.
 
 use std::{
-    mem,
-    ops::ControlFlow,
-    sync::mpsc::{self, Receiver, SyncSender},
+    sync::atomic::{AtomicBool, Ordering},
     thread,
 };
 
-use super::{Ending, Needs, Observer, Record, Session};
+use parking_lot::Mutex;
+
+use super::{
+    Decoder, Observer, Record, Tap,
+    batch::Batch,
+    recognizer::{Admission, Recognizer},
+    turns::Turns,
+};
 use crate::{
-    analysis::Exchange,
-    capture::{Frame, Interrupt},
-    carrier::Notice,
+    capture::{Advance, CaptureError, Frames, Interrupt},
+    carrier::{Arrival, Carriers, Notice, Sink},
+    tree::Time,
 };
 
-/// A batch is small enough to stay in the processor's cache, and large enough that threads seldom meet.
-const BATCH_RECORDS: usize = 128;
-const BATCH_BYTES: usize = 256 << 10;
-const BATCHES_IN_FLIGHT: usize = 4;
-
-#[derive(Default)]
-struct Batch {
-    /// Those beyond `used` are kept for their memory.
-    records: Vec<Record>,
-    used: usize,
-    bytes: usize,
-    notices: Vec<Notice>,
-    exchanges: Vec<Exchange>,
-    idle: Option<Option<u64>>,
+/// The first stage: frames in, payloads out.
+pub(super) struct Source {
+    pub(super) frames: Frames,
+    pub(super) carriers: Carriers,
+    pub(super) frame_count: u64,
+    /// The times of the first and the latest frame.
+    pub(super) times: Option<(Time, Time)>,
+    pub(super) error: Option<CaptureError>,
+    has_ended: bool,
+    tickets: u64,
 }
 
-/// The decoding thread's observer.
-struct Relay<'a> {
-    batch: Batch,
-    full: SyncSender<Batch>,
-    spent: Receiver<Batch>,
-    tap: &'a mut (dyn Observer + Send),
+impl Source {
+    pub(super) fn new(frames: Frames, carriers: Carriers) -> Self {
+        Self { frames, carriers, frame_count: 0, times: None, error: None, has_ended: false, tickets: 0 }
+    }
 }
 
-impl Relay<'_> {
-    fn send(&mut self) -> ControlFlow<()> {
-        let next = self.spent.try_recv().unwrap_or_default();
-        if self.full.send(mem::replace(&mut self.batch, next)).is_ok() {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
+/// The stages after the first.
+pub(super) struct Stages<'a, O: ?Sized> {
+    recognizer: Turns<Recognizer>,
+    decoder: Turns<&'a Mutex<Decoder>>,
+    observer: Turns<&'a mut O>,
+    admission: Admission,
+    /// Raised when an observer breaks off, since another thread may be waiting for input.
+    interrupt: Option<&'a Interrupt>,
+    is_broken_off: AtomicBool,
+}
+
+/// Collects a batch. One frame may complete any number of payloads, so a full batch is passed on at once.
+struct Collector<'a, F> {
+    batch: &'a mut Batch,
+    tickets: &'a mut u64,
+    pass_on: F,
+}
+
+impl<F: FnMut(&mut Batch, u64)> Collector<'_, F> {
+    fn make_room(&mut self) {
+        if self.batch.is_full() {
+            (self.pass_on)(self.batch, *self.tickets);
+            *self.tickets += 1;
+        }
+    }
+}
+
+impl<F: FnMut(&mut Batch, u64)> Sink for Collector<'_, F> {
+    fn arrival(&mut self, arrival: &Arrival) {
+        self.make_room();
+        self.batch.arrival(arrival);
+    }
+
+    fn notice_unless_shown(&mut self, notice: Notice, beyond: u64) {
+        self.make_room();
+        self.batch.notice_unless_shown(notice, beyond);
+    }
+}
+
+impl<'a, O: Observer> Stages<'a, O> {
+    pub(super) fn new(
+        decoder: &'a Mutex<Decoder>,
+        observer: &'a mut O,
+        admission: Admission,
+        interrupt: Option<&'a Interrupt>,
+    ) -> Self {
+        let recognizer = Turns::new(Recognizer::new(decoder.lock().settings().clone()));
+        let (decoder, observer) = (Turns::new(decoder), Turns::new(observer));
+        Self { recognizer, decoder, observer, admission, interrupt, is_broken_off: AtomicBool::new(false) }
+    }
+
+    pub(super) fn is_broken_off(&self) -> bool {
+        self.is_broken_off.load(Ordering::Relaxed)
+    }
+
+    fn break_off(&self) {
+        self.is_broken_off.store(true, Ordering::Relaxed);
+        self.interrupt.into_iter().for_each(Interrupt::raise);
+    }
+
+    /// Works until the source has ended. Several threads may do so at once.
+    pub(super) fn work<T: Tap + ?Sized>(
+        &self,
+        source: &Mutex<(&mut Source, &mut T)>,
+        mut select: impl FnMut(&mut Record, &mut String) -> bool,
+    ) {
+        let _guard = Abandon(self);
+        let mut batch = Batch::new(self.admission);
+        let mut pass_on = |batch: &mut Batch, ticket| {
+            self.recognizer.take(ticket, |recognizer| batch.recognize(recognizer));
+            self.decoder.take(ticket, |decoder| batch.relate(&mut decoder.lock()));
+            batch.select(&mut select);
+            self.observer.take(ticket, |observer| {
+                if !self.is_broken_off() && batch.deliver(*observer).is_break() {
+                    self.break_off();
+                }
+            });
+            batch.clear();
+        };
+        loop {
+            let mut front = source.lock();
+            let (source, tap) = &mut *front;
+            if source.has_ended || self.is_broken_off() {
+                return;
+            }
+            self.fill(source, *tap, &mut batch, &mut pass_on);
+            let ticket = source.tickets;
+            source.tickets += 1;
+            drop(front);
+            pass_on(&mut batch, ticket);
         }
     }
 
-    fn send_if_full(&mut self) -> ControlFlow<()> {
-        let Batch { used, bytes, notices, exchanges, .. } = &self.batch;
-        let is_full =
-            *used >= BATCH_RECORDS || *bytes >= BATCH_BYTES || notices.len() + exchanges.len() >= 16 * BATCH_RECORDS;
-        if is_full { self.send() } else { ControlFlow::Continue(()) }
-    }
-}
-
-impl Observer for Relay<'_> {
-    fn record(&mut self, record: &mut Record) -> ControlFlow<()> {
-        let batch = &mut self.batch;
-        batch.records.resize_with(batch.records.len().max(batch.used + 1), Record::default);
-        batch.bytes += record.bookmark.arrival.trail.size();
-        mem::swap(&mut batch.records[batch.used], record);
-        batch.used += 1;
-        self.send_if_full()
-    }
-
-    // A receiver that is gone is noticed with the next record.
-    fn notice(&mut self, notice: Notice) {
-        self.batch.notices.push(notice);
-        let _ = self.send_if_full();
-    }
-
-    fn exchange(&mut self, exchange: Exchange) {
-        self.batch.exchanges.push(exchange);
-        let _ = self.send_if_full();
-    }
-
-    fn frame(&mut self, frame: Frame<'_>) -> ControlFlow<()> {
-        self.tap.frame(frame)
-    }
-
-    fn idle(&mut self, dropped: Option<u64>) -> ControlFlow<()> {
-        self.tap.idle(dropped)?;
-        self.batch.idle = Some(dropped);
-        self.send()
-    }
-}
-
-impl Batch {
-    fn deliver(&mut self, observer: &mut dyn Observer) -> ControlFlow<()> {
-        self.records[..self.used].iter_mut().try_for_each(|record| observer.record(record))?;
-        self.notices.drain(..).for_each(|notice| observer.notice(notice));
-        self.exchanges.drain(..).for_each(|exchange| observer.exchange(exchange));
-        // Records keep their memory, so the few that were huge must not stay around.
-        self.records.retain(|record| record.bookmark.arrival.trail.size() < BATCH_BYTES / 32);
-        (self.used, self.bytes) = (0, 0);
-        self.idle.take().map_or(ControlFlow::Continue(()), |dropped| observer.idle(dropped))
-    }
-}
-
-impl Session {
-    /// As [`Self::run`]. `tap` gets the frames, on the decoding thread; `interrupt` is raised if `observer` breaks off.
-    pub(crate) fn run_in_parallel(
-        self,
-        needs: Needs,
-        interrupt: &Interrupt,
-        tap: &mut (dyn Observer + Send),
-        observer: &mut dyn Observer,
-    ) -> Ending {
-        let (full, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
-        let (recycle, spent) = mpsc::channel();
-        thread::scope(|scope| {
-            let decoding = scope.spawn(move || {
-                let mut relay = Relay { batch: Batch::default(), full, spent, tap };
-                let ending = self.run(needs, &mut relay);
-                let _ = relay.send();
-                ending
-            });
-            for mut batch in batches {
-                if batch.deliver(observer).is_break() {
-                    interrupt.raise();
-                    break;
+    fn fill(
+        &self,
+        source: &mut Source,
+        tap: &mut (impl Tap + ?Sized),
+        batch: &mut Batch,
+        pass_on: impl FnMut(&mut Batch, u64),
+    ) {
+        let mut collector = Collector { batch, tickets: &mut source.tickets, pass_on };
+        while !collector.batch.is_full() && !self.is_broken_off() {
+            match source.frames.advance() {
+                Ok(Advance::Frame) => {
+                    let frame = source.frames.frame();
+                    let (first, previous) = source.times.unwrap_or((frame.info.time, frame.info.time));
+                    collector.batch.clock = Some((first, previous));
+                    (source.times, source.frame_count) = (Some((first, frame.info.time)), frame.info.number);
+                    source.has_ended = tap.frame(frame).is_break();
+                    source.carriers.frame(frame, &mut collector);
                 }
-                // The other thread has ended if it takes no more.
-                recycle.send(batch).ok();
+                Ok(Advance::Idle) => {
+                    source.has_ended = tap.idle().is_break();
+                    return collector.batch.idle = Some(source.frames.dropped());
+                }
+                ending => {
+                    (source.error, source.has_ended) = (ending.err(), true);
+                    collector.batch.clock = collector.batch.clock.or(source.times);
+                    source.carriers.finish(&mut collector);
+                }
             }
-            decoding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+            if source.has_ended {
+                return;
+            }
+        }
+    }
+}
+
+/// Keeps a thread that panics from leaving the other to wait for its turn for ever.
+struct Abandon<'s, 'a, O: Observer>(&'s Stages<'a, O>);
+
+impl<O: Observer> Drop for Abandon<'_, '_, O> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0.break_off();
+            self.0.recognizer.abandon();
+            self.0.decoder.abandon();
+            self.0.observer.abandon();
+        }
     }
 }

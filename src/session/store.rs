@@ -75,6 +75,13 @@ impl Store {
         Ok(())
     }
 
+    /// Notes a finding that only later frames have shown.
+    pub(crate) fn raise_alarm(&mut self, position: u64, alarm: Severity) {
+        if let Some(index) = self.index_of(position) {
+            self.entries[index].alarm = self.entries[index].alarm.max(Some(alarm));
+        }
+    }
+
     pub(crate) fn load(&mut self, index: usize) -> io::Result<Bookmark> {
         let start = index.checked_sub(1).map_or(0, |before| self.entries[before].end);
         let length = (self.entries[index].end - start) as usize;

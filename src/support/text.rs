@@ -3,6 +3,7 @@
 use std::{
     borrow::Cow,
     fmt::{self, Write},
+    sync::LazyLock,
 };
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
@@ -16,6 +17,9 @@ macro_rules! put {
 pub(crate) use put;
 
 const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
+
+/// The numbers below 1000, each filled to five places. Every row of a tree starts with two of them.
+static SMALL_NUMBERS: LazyLock<String> = LazyLock::new(|| (0..1000).map(|number| format!("{number:5}")).collect());
 
 /// What output code appends to its buffers.
 pub(crate) trait Append {
@@ -38,11 +42,22 @@ impl Append for String {
         let _ = self.write_fmt(text);
     }
 
+    #[inline]
     fn number(&mut self, number: impl itoa::Integer) {
-        self.push_str(itoa::Buffer::new().format(number));
+        let mut buffer = itoa::Buffer::new();
+        // A copy of fixed length needs no call.
+        match buffer.format(number) {
+            digits if digits.len() == 1 => self.push_str(&digits[..1]),
+            digits if digits.len() == 2 => self.push_str(&digits[..2]),
+            digits => self.push_str(digits),
+        }
     }
 
+    #[inline]
     fn padded(&mut self, number: u64, width: usize, fill: char) {
+        if number < 1000 && width == 5 && fill == ' ' {
+            return self.push_str(&SMALL_NUMBERS[5 * number as usize..][..5]);
+        }
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(number);
         (digits.len()..width).for_each(|_| self.push(fill));
@@ -59,13 +74,13 @@ impl Append for String {
         }
     }
 
-    fn spaces(&mut self, mut count: usize) {
-        const BLANKS: &str = "                                ";
-        while count > 0 {
-            let step = count.min(BLANKS.len());
-            self.push_str(&BLANKS[..step]);
-            count -= step;
+    #[inline]
+    fn spaces(&mut self, count: usize) {
+        let end = self.len() + count;
+        while self.len() < end {
+            self.push_str("                                ");
         }
+        self.truncate(end);
     }
 
     fn safe(&mut self, text: &str) {
@@ -74,6 +89,7 @@ impl Append for String {
         }
         for character in text.chars() {
             match character {
+                ' '..='~' => self.push(character),
                 '\n' => self.push_str("\\n"),
                 '\r' => self.push_str("\\r"),
                 '\t' => self.push_str("\\t"),
@@ -88,7 +104,7 @@ impl Append for String {
         self.push('"');
         let is_literal = |byte: u8| (0x20..0x7f).contains(&byte) & (byte != b'"') & (byte != b'\\');
         let mut rest = text;
-        if !text.bytes().fold(true, |all, byte| all & is_literal(byte)) {
+        if !all_bytes(text, is_literal) {
             while let Some(at) = rest.bytes().position(|byte| !is_literal(byte)) {
                 self.push_str(&rest[..at]);
                 let mut characters = rest[at..].chars();
@@ -109,9 +125,18 @@ impl Append for String {
     }
 }
 
-/// Folds without an early exit, which lets the compiler test many bytes at once.
 fn is_plain_ascii(text: &str) -> bool {
-    text.bytes().fold(true, |all, byte| all & (0x20..0x7f).contains(&byte))
+    all_bytes(text, |byte| (0x20..0x7f).contains(&byte))
+}
+
+/// Tests eight bytes at a time, the last eight overlapping those before, which the compiler does in one step each.
+#[inline]
+fn all_bytes(text: &str, test: impl Fn(u8) -> bool) -> bool {
+    let all = |bytes: &[u8; 8]| bytes.iter().fold(true, |all, byte| all & test(*byte));
+    match text.as_bytes().last_chunk() {
+        Some(last) => all(last) && text.as_bytes().as_chunks().0.iter().all(all),
+        None => text.bytes().all(&test),
+    }
 }
 
 /// Control characters, line separators and the marks that reorder text.

@@ -94,6 +94,11 @@ impl Rule {
     pub(crate) fn alarm(&self) -> Option<Severity> {
         (!self.is_habit).then_some(self.severity)
     }
+
+    /// `error`, `warning`, `note`, or `habit` for one that is no sign of trouble.
+    pub(crate) fn level(&self) -> &'static str {
+        self.alarm().map_or("habit", Severity::name)
+    }
 }
 
 /// Each rule is declared once, so its address is its identity.

@@ -34,6 +34,7 @@ impl<'a> Node<'a> {
     }
 
     /// The model's name for it, such as a parameter's, or else the field's label.
+    #[inline]
     pub fn label(self) -> &'a str {
         if self.slot.label.is_empty() { self.slot.field.label() } else { self.tree.str(self.slot.label) }
     }
@@ -54,6 +55,7 @@ impl<'a> Node<'a> {
     }
 
     /// What it holds.
+    #[inline]
     pub fn value(self) -> Value<'a> {
         match self.slot.value {
             Stored::None => Value::None,
@@ -106,10 +108,6 @@ impl<'a> Node<'a> {
         !self.slot.label.is_empty()
     }
 
-    pub(crate) fn child(self, field: &Field) -> Option<Self> {
-        self.children().find(|child| child.field() == field)
-    }
-
     /// Whether it was read from all bits of `span`.
     pub(crate) fn holds(self, span: Span) -> bool {
         !self.is_generated() && self.mask().is_none() && self.span().contains(span)
@@ -126,6 +124,7 @@ impl<'a> Node<'a> {
     }
 
     /// The text, where the tree holds it ready.
+    #[inline]
     pub(crate) fn ready_text(self) -> Option<&'a str> {
         match self.slot.value {
             _ if !self.slot.text.is_empty() => Some(self.tree.str(self.slot.text)),
@@ -153,6 +152,12 @@ impl<'a> Node<'a> {
             return out.push_str(text);
         }
         let field = self.slot.field;
+        match self.slot.value {
+            Stored::Uint(number) if field.names.is_empty() && !field.is_hex => return out.number(number),
+            Stored::Bool(true) => return out.push_str("true"),
+            Stored::Bool(false) => return out.push_str("false"),
+            _ => {}
+        }
         let value = self.value();
         let name = match value {
             Value::Uint(number) => name_in(field.names, number),

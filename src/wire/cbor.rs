@@ -34,7 +34,16 @@ impl Major {
     #[inline]
     pub(crate) fn of(initial: u8) -> Self {
         use Major::*;
-        [Uint, Negative, Bytes, Text, Array, Map, Tag, Simple][usize::from(initial >> 5)]
+        match initial >> 5 {
+            0 => Uint,
+            1 => Negative,
+            2 => Bytes,
+            3 => Text,
+            4 => Array,
+            5 => Map,
+            6 => Tag,
+            _ => Simple,
+        }
     }
 }
 
@@ -109,12 +118,19 @@ impl Head {
 }
 
 /// One head. A break is no head: those who read an indefinite item look for it first.
-#[inline]
+#[inline(always)]
 pub(crate) fn head(input: &[u8]) -> Parsed<'_, Head> {
+    match *input {
+        [initial, ref rest @ ..] if initial & 31 < 24 => Ok((rest, Head { initial, argument: (initial & 31).into() })),
+        _ => long_head(input),
+    }
+}
+
+#[inline]
+fn long_head(input: &[u8]) -> Parsed<'_, Head> {
     let malformed = |found| Err(nom::Err::Error(Flaw::Malformed(found)));
     let (rest, initial) = be_u8(input)?;
     let (rest, argument) = match (initial >> 5, initial & 31) {
-        (_, info @ ..24) => (rest, info.into()),
         (7, 24) if rest.first().is_some_and(|value| *value < 32) => {
             return malformed("a two-byte simple value below 32");
         }

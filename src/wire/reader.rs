@@ -87,7 +87,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Runs a parser without moving on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn look<T>(
         &mut self,
         expected: &'static str,
@@ -199,7 +199,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Looks at the next CBOR head, which must be of type `major`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn look_for(&mut self, major: Major, expected: &'static str) -> Step<(Head, Span)> {
         let (head, span) = self.look(expected, cbor::head)?;
         if head.major() == major { Ok((head, span)) } else { Err(self.unexpected(head, expected)) }
@@ -217,7 +217,7 @@ impl<'a, S> Reader<'a, S> {
         cbor::item(self.rest()).ok().map(|(_, item)| Span::at(self.position, item.len()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cbor_uint(&mut self, field: &'static Field) -> Step<u64> {
         let (head, span) = self.look_for(Major::Uint, field.label())?;
         self.pass(span);

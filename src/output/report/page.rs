@@ -68,7 +68,7 @@ impl Page {
         }
         for group in &groups {
             let (level, code, count, place, reference) =
-                (group.level(), group.rule.code(), group.count, group.place(), group.rule.reference());
+                (group.rule.level(), group.rule.code(), group.count, group.place(), group.rule.reference());
             if self.is_markdown {
                 put!(&mut self.text, "| {level} | `{code}` | {count} | {place} | {reference} |\n");
             } else {

@@ -1,0 +1,136 @@
+//! A few payloads on their way through a session. Each stage is a method, in the order in which they run.
+
+use std::ops::ControlFlow;
+
+use super::{
+    Decoder, Observer, Record,
+    recognizer::{Admission, Recognizer},
+};
+use crate::{
+    analysis::Exchange,
+    carrier::{Arrival, Notice, Sink},
+    tree::Time,
+};
+
+/// A batch stays within one core's cache: it holds so many payloads, or fewer if each is to get its trees.
+const PAYLOADS: usize = 128;
+const PAYLOADS_WITH_TREES: usize = 48;
+const BYTES: usize = 128 << 10;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Fate {
+    #[default]
+    Dropped,
+    Selected,
+    PassedOver,
+}
+
+/// A carrier's notice.
+struct Remark {
+    /// How many of the batch's payloads came before it.
+    after: usize,
+    /// It goes unsaid if a payload beyond this position is shown.
+    unless_shown_beyond: u64,
+    notice: Notice,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    admission: Admission,
+    /// Those beyond `used` are kept for their memory.
+    records: Vec<(Record, Fate)>,
+    used: usize,
+    bytes: usize,
+    remarks: Vec<Remark>,
+    notices: Vec<Notice>,
+    exchanges: Vec<Exchange>,
+    text: String,
+    /// What the next payload's bookmark says of the capture's clock.
+    pub(super) clock: Option<(Time, Time)>,
+    /// Input paused after these payloads; so many frames were dropped by then.
+    pub(super) idle: Option<Option<u64>>,
+}
+
+impl Sink for Batch {
+    fn arrival(&mut self, arrival: &Arrival) {
+        if self.used == self.records.len() {
+            self.records.push(Default::default());
+        }
+        let bookmark = &mut self.records[self.used].0.bookmark;
+        bookmark.arrival.copy_from(arrival);
+        bookmark.clock = self.clock;
+        self.bytes += arrival.trail.size();
+        self.used += 1;
+    }
+
+    fn notice_unless_shown(&mut self, notice: Notice, beyond: u64) {
+        self.remarks.push(Remark { after: self.used, unless_shown_beyond: beyond, notice });
+    }
+}
+
+impl Batch {
+    pub(super) fn new(admission: Admission) -> Self {
+        Self { admission, ..Self::default() }
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        let room = if self.admission.keeps_nodes { PAYLOADS_WITH_TREES } else { PAYLOADS };
+        self.used + self.remarks.len() >= room || self.bytes >= BYTES
+    }
+
+    pub(super) fn recognize(&mut self, recognizer: &mut Recognizer) {
+        for (record, _) in &mut self.records[..self.used] {
+            self.notices.extend(recognizer.read(record, self.admission));
+        }
+    }
+
+    pub(super) fn relate(&mut self, decoder: &mut Decoder) {
+        let mut remarks = self.remarks.drain(..).peekable();
+        for index in 0..=self.used {
+            while let Some(remark) = remarks.next_if(|remark| remark.after == index) {
+                self.notices.extend((decoder.last_shown <= remark.unless_shown_beyond).then_some(remark.notice));
+            }
+            if let Some((record, fate)) = self.records[..self.used].get_mut(index) {
+                *fate = if decoder.relate(record, self.admission) { Fate::Selected } else { Fate::Dropped };
+                self.notices.append(&mut decoder.analyzer.notices);
+            }
+        }
+        let has_hindsight = decoder.hindsight.is_some();
+        for exchange in decoder.analyzer.ledger.retired.drain(..) {
+            self.notices.extend(exchange.notice().filter(|_| !has_hindsight));
+            self.exchanges.push(exchange);
+        }
+    }
+
+    /// `select` says whether a record is wanted, and may write it out.
+    pub(super) fn select(&mut self, mut select: impl FnMut(&mut Record, &mut String) -> bool) {
+        for (record, fate) in self.records[..self.used].iter_mut().filter(|(_, fate)| *fate == Fate::Selected) {
+            *fate = if select(record, &mut self.text) { Fate::Selected } else { Fate::PassedOver };
+        }
+    }
+
+    pub(super) fn deliver(&mut self, observer: &mut dyn Observer) -> ControlFlow<()> {
+        if !self.text.is_empty() {
+            observer.text(&self.text)?;
+        }
+        self.records[..self.used].iter_mut().try_for_each(|(record, fate)| match fate {
+            Fate::Dropped => ControlFlow::Continue(()),
+            Fate::Selected => observer.record(record),
+            Fate::PassedOver => observer.passed_over(record),
+        })?;
+        self.notices.drain(..).for_each(|notice| observer.notice(notice));
+        self.exchanges.drain(..).for_each(|exchange| observer.exchange(exchange));
+        self.idle.map_or(ControlFlow::Continue(()), |dropped| observer.idle(dropped))
+    }
+
+    pub(super) fn clear(&mut self) {
+        // Records keep their memory, so the few that were huge must not stay around.
+        if self.bytes > BYTES / 32 {
+            self.records.retain(|(record, _)| record.bookmark.arrival.trail.size() <= BYTES / 32);
+        }
+        self.text.clear();
+        self.notices.clear();
+        self.exchanges.clear();
+        (self.used, self.bytes, self.idle) = (0, 0, None);
+    }
+}
