@@ -31,13 +31,16 @@ mod capture;
 mod carrier;
 #[doc(hidden)]
 pub mod cli;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod exercise;
 mod filter;
 mod model;
 mod output;
 mod session;
 mod support;
 #[cfg(test)]
-mod testing;
+mod tests;
 mod tree;
 mod tui;
 mod wire;

@@ -251,7 +251,8 @@ impl<D: Syntax> Decoder<'_, D> {
         field: &'static Field,
         name: impl Fn(u8) -> Option<&'static str>,
     ) -> Step<Span> {
-        let span = self.take(count, "a list of types")?;
+        const EXPECTED: &str = "a list of types";
+        let span = self.take(count.min(self.rest().len() as u64), EXPECTED)?;
         if self.tree.keeps_nodes() && !span.is_empty() {
             let list = self.tree.open(&field::TYPES, span.start());
             for (at, code) in span.range().zip(self.slice(span)).take(MAX_TERMS) {
@@ -264,7 +265,7 @@ impl<D: Syntax> Decoder<'_, D> {
             }
             self.tree.close(list, span.end());
         }
-        Ok(span)
+        if count > span.len() as u64 { Err(self.fail(Flaw::Short(Some(count)), span, EXPECTED)) } else { Ok(span) }
     }
 
     /// Shows a number as `name (number)`.

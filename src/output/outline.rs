@@ -65,8 +65,8 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
     fn record_rows(&mut self) {
         let record = self.record;
         let fact = |field| record.facts().find(|root| root.field() == field);
-        if let Some(frame) = fact(&facts::FRAME) {
-            self.fact(frame, 0, Place::Layer(0), None);
+        if let Some(frame) = fact(&facts::FRAME).filter(|frame| self.fact(*frame, 0, Place::Layer(0), None)) {
+            self.facts_in(frame, Place::Layer(0));
         }
         for layer in record.layers() {
             self.node(layer.root(), 0, Place::Layer(layer.index));
@@ -78,20 +78,20 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
             let depth = usize::from(heading.is_some());
             self.findings_at((0, NodeId::NONE.index()), depth);
             record.tree().for_each(|root| self.node(root, depth, Place::Pdu));
+            heading.into_iter().for_each(|heading| self.facts_in(heading, Place::Pdu));
         }
     }
 
-    /// Returns whether it was gone into.
+    /// Returns whether to go into it.
     fn fact(&mut self, node: Node<'a>, depth: usize, place: Place, alarm: Option<Severity>) -> bool {
         let span = Span::at(0, if depth == 0 { self.record.bytes_at(place).len() } else { 0 });
-        let is_open =
-            (self.visit)(Row { depth, item: Item::Node(node), place, span, alarm, has_children: node.has_children() });
-        if is_open {
-            for child in node.children() {
-                self.fact(child, depth + 1, place, None);
-            }
+        (self.visit)(Row { depth, item: Item::Node(node), place, span, alarm, has_children: node.has_children() })
+    }
+
+    fn facts_in(&mut self, heading: Node<'a>, place: Place) {
+        for fact in heading.children() {
+            self.fact(fact, 1, place, None);
         }
-        is_open
     }
 
     fn node(&mut self, node: Node<'a>, depth: usize, place: Place) {

@@ -6,6 +6,7 @@ use super::{Bookmark, Decoder, Needs, Observer, Plan, Record, Session, Settings,
 use crate::{
     analysis::Retention,
     capture::{CaptureError, FrameInfo, Origin},
+    carrier::Protocol,
     model::Catalog,
     tree::Time,
 };
@@ -18,18 +19,25 @@ pub struct Envelope<'a> {
     source: &'a str,
     destination: &'a str,
     is_cut: bool,
+    is_bpv6: bool,
 }
 
 impl<'a> Envelope<'a> {
     /// A payload in frame number `frame`, between two endpoint IDs or socket addresses.
     pub fn new(frame: u64, time: Time, source: &'a str, destination: &'a str) -> Self {
-        Self { frame, time, source, destination, is_cut: false }
+        Self { frame, time, source, destination, is_cut: false, is_bpv6: false }
     }
 
     /// Says that the capture lacks the payload's end, so that an early end is no fault of its sender.
     #[must_use]
     pub fn cut(self) -> Self {
         Self { is_cut: true, ..self }
+    }
+
+    /// Says that the payload came in a BPv6 bundle. ION's builds for BPv6 number a few objects in their own way.
+    #[must_use]
+    pub fn bpv6(self) -> Self {
+        Self { is_bpv6: true, ..self }
     }
 }
 
@@ -60,7 +68,7 @@ impl Decoder {
     }
 
     fn admit_enveloped(&mut self, payload: &[u8], envelope: Envelope<'_>, is_expected: bool) -> Option<Record> {
-        let Envelope { frame, time, source, destination, is_cut } = envelope;
+        let Envelope { frame, time, source, destination, is_cut, is_bpv6 } = envelope;
 
         self.admit_bytes(
             payload,
@@ -68,6 +76,9 @@ impl Decoder {
             is_expected,
             |Bookmark { arrival, clock, .. }| {
                 *clock = Some((time, time));
+                if is_bpv6 {
+                    arrival.trail.name_layers(&[Protocol::Bpv6]);
+                }
                 (arrival.source, arrival.destination, arrival.is_cut) =
                     (source.to_owned(), destination.to_owned(), is_cut);
             },

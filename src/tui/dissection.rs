@@ -47,17 +47,17 @@ pub(super) struct Dissection {
     pub(super) byte: usize,
 }
 
-/// Carriers start folded, and so do flags and references that have only their numbers to show.
+/// Carriers start folded, and so do flags, and references and values whose own row says all.
 fn starts_open(row: outline::Row<'_>, folds: &Folds) -> bool {
     let Item::Node(node) = row.item else { return false };
-    let is_bare_reference = node.field() == &field::OBJECT
+    let is_said_in_full = [&field::OBJECT, &field::ITEM].contains(&node.field())
         && !node.children().any(|child| child.has_own_label() || child.field() == &crate::analysis::OUTCOME);
     match row.place {
         _ if row.alarm.is_some() => true,
         Place::Layer(_) => {
             folds.get(node.field().name()).copied().unwrap_or(row.depth > 0 && node.field().bits.is_empty())
         }
-        _ => node.field().bits.is_empty() && !is_bare_reference && node.field() != &field::TYPES,
+        _ => node.field().bits.is_empty() && !is_said_in_full && node.field() != &field::TYPES,
     }
 }
 

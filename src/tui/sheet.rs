@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::document::Document;
 use crate::{
     amp::render,
-    analysis::{self, Exchange},
+    analysis::{self, Exchange, series::Series},
     filter::quote,
     output::{Ink, exchanges::ink_of, findings::Group, plot},
     session::Needs,
@@ -124,7 +124,7 @@ impl Sheet {
                 ]
             }
             Self::Values => {
-                let series = document.index.lock().overview.values.series.get(row)?.clone();
+                let series = series(document, row)?;
                 let trend = (Ink::Good, plot::sparkline(&series, SPARKLINE));
                 vec![(Ink::Name, series.agent), plain(series.object), plain(series.count), plain(series.last.1), trend]
             }
@@ -153,8 +153,7 @@ impl Sheet {
                 )
             }
             Self::Values => {
-                let index = document.index.lock();
-                let series = index.overview.values.series.get(row)?;
+                let series = series(document, row)?;
                 let agent = if series.agent.is_empty() {
                     String::new()
                 } else {
@@ -172,4 +171,11 @@ pub(super) fn group(document: &Document, row: usize) -> Option<Group> {
 
 fn exchange(document: &Document, row: usize) -> Option<Exchange> {
     document.decoder.lock().analyzer.ledger.exchanges().get(row).cloned()
+}
+
+/// Those that have changed come first.
+pub(super) fn series(document: &Document, row: usize) -> Option<Series> {
+    let all = &document.index.lock().overview.values.series;
+    let having = |has_changed| all.iter().filter(move |series| series.least.is_less_than(series.most) == has_changed);
+    having(true).chain(having(false)).nth(row).cloned()
 }

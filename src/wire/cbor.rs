@@ -255,7 +255,7 @@ mod tests {
     use proptest::{collection::vec, prelude::*};
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::tests::seeded;
 
     fn values() -> impl Strategy<Value = Value> {
         let leaf = prop_oneof![

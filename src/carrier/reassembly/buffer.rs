@@ -109,7 +109,7 @@ mod tests {
     use proptest::{collection::vec, prelude::*};
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::tests::seeded;
 
     proptest! {
         #![proptest_config(seeded(256))]

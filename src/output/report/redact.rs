@@ -250,9 +250,20 @@ pub(super) fn redact(originals: &[&Record], settings: &Settings) -> Redaction {
         let attempts = [Spared::Nothing, Spared::FirstByte, Spared::FirstHead, Spared::Structure, Spared::Numbers]
             .into_iter()
             .map(with);
-        let faithful = attempts.take(if unread.is_empty() { 1 } else { 5 }).find(|input| {
-            decode(std::slice::from_ref(input), settings).iter().all(|again| errors(again) == errors(original))
-        });
+        let warnings = |record: &Record| {
+            record.pdu.tree.findings.iter().filter(|finding| finding.rule.alarm() == Some(Severity::Warning)).count()
+        };
+        let judge = |input: Pasted| {
+            let again = decode(std::slice::from_ref(&input), settings)
+                .pop()
+                .filter(|again| errors(again) == errors(original))?;
+            Some((warnings(&again) > warnings(original), input))
+        };
+        let faithful = attempts
+            .take(if unread.is_empty() { 1 } else { 5 })
+            .filter_map(judge)
+            .min_by_key(|(adds_warnings, _)| *adds_warnings)
+            .map(|(_, input)| input);
         changed.extend(faithful.is_none().then_some(original.frame()));
         blanked += unread.iter().map(ExactSizeIterator::len).sum::<usize>();
         inputs.push(faithful.unwrap_or_else(|| with(Spared::Nothing)));

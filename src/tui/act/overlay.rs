@@ -90,11 +90,14 @@ impl App {
         self.overlay = Some(Overlay::Prompt(prompt));
     }
 
-    fn submit(&mut self, prompt: Prompt) {
+    fn submit(&mut self, mut prompt: Prompt) {
         let text = prompt.text.trim();
         match prompt.purpose {
             Purpose::Filter if prompt.is_plain_word() => self.start_search(text),
-            Purpose::Filter if prompt.error.is_some() => self.overlay = Some(Overlay::Prompt(prompt)),
+            Purpose::Filter if prompt.error.is_some() => {
+                prompt.completions = Completions::default();
+                self.overlay = Some(Overlay::Prompt(prompt));
+            }
             Purpose::Filter => self.apply_filter(text),
             _ if text.is_empty() => {}
             Purpose::Search => self.start_search(text),

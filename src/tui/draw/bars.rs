@@ -35,7 +35,7 @@ fn percent(done: u64, total: u64) -> u64 {
 pub(super) fn header(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Theme) {
     let mut state = Line::from(state(app, theme));
     let views = [(View::Pdus, "PDUs")].into_iter().chain(Sheet::ALL.map(|sheet| (View::Sheet(sheet), sheet.title())));
-    let full_width: usize = views.clone().map(|(_, title)| title.len() + 3).sum();
+    let full_width: usize = views.clone().map(|(_, title)| title.len() + 4).sum();
     let is_tight = full_width + state.width() > area.width.into();
     let mut tabs = Line::default();
     for ((view, title), number) in views.zip(1..) {
@@ -45,7 +45,7 @@ pub(super) fn header(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Th
         } else {
             tabs.extend([
                 theme.span(Ink::Name, &format!(" {number}")),
-                if is_tight { "".into() } else { format!(" {title}").into() },
+                if is_tight { " ".into() } else { format!(" {title} ").into() },
             ]);
         }
         app.areas.tabs.push((Rect { x: start, width: tabs.width() as u16 - start, ..area }, view));
@@ -103,7 +103,7 @@ fn prompt(frame: &mut Frame<'_>, area: Rect, prompt: &Prompt, theme: Theme) {
     let (label, text) = (format!(" {}: ", prompt.label()), &prompt.text);
     let mut line = Line::from(theme.span(Ink::Strong, &label));
     match &prompt.error {
-        Some(error) if !prompt.is_plain_word() => {
+        Some(error) if !prompt.is_plain_word() && prompt.completions.offers.is_empty() => {
             let (start, end) =
                 (text.floor_char_boundary(error.at.start), text.floor_char_boundary(error.at.end.max(error.at.start)));
             let faulty = Span::styled(text[start..end].to_owned(), theme.style(ERROR).underlined());
@@ -126,7 +126,12 @@ pub(super) fn status(frame: &mut Frame<'_>, area: Rect, app: &App, theme: Theme)
         (_, Some(Overlay::Prompt(prompt)), _) if prompt.is_plain_word() => {
             vec![(Ink::Faint, "This is no filter; Enter searches for it as text".to_owned())]
         }
-        (_, Some(Overlay::Prompt(Prompt { error: Some(error), .. })), _) => vec![(ERROR, error.cause.clone())],
+        (_, Some(Overlay::Prompt(Prompt { error: Some(error), completions, .. })), _)
+            if completions.offers.is_empty() =>
+        {
+            vec![(ERROR, error.cause.clone())]
+        }
+        (_, Some(Overlay::Prompt(_)), _) => Vec::new(),
         (.., Some(open)) if app.view == View::Pdus => field(open),
         _ => Vec::new(),
     };

@@ -42,7 +42,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, body: Rect, app: &mut App, sheet: Shee
         return;
     }
     if sheet == Sheet::Values {
-        let Some(series) = document.index.lock().overview.values.series.get(cursor.row).cloned() else { return };
+        let Some(series) = sheet::series(document, cursor.row) else { return };
         let range = format!("{} to {}", series.least, series.most);
         let inner = theme.pane(frame, lower, theme.span(Ink::Plain, &series.object).into(), range, false);
         plot::draw(&series, inner, frame.buffer_mut(), theme.has_colour);

@@ -1,0 +1,123 @@
+//! Reassembly and BPSec.
+
+use ampscope_kit::{
+    load,
+    samples::Sample,
+    wire::{self, AGENT, MANAGER, Pcap},
+};
+use proptest::{collection::vec, prelude::*, sample::Index};
+
+use super::{alarms, read, seeded};
+use crate::{Record, carrier::bpsec::Protection};
+
+fn pdus() -> Vec<Vec<u8>> {
+    static PDUS: std::sync::LazyLock<Vec<Vec<u8>>> =
+        std::sync::LazyLock::new(|| load::pdus("amp-v1").map(|(.., pdu)| pdu).take(12).collect());
+    PDUS.clone()
+}
+
+fn payloads(capture: &[u8]) -> Vec<Vec<u8>> {
+    read(capture).iter().map(|record| record.bytes().to_vec()).collect()
+}
+
+/// The ranges of `length` bytes between the cuts, in random order, and some of them twice.
+fn scrambled(length: usize, cuts: &[Index], seed: u64) -> Vec<std::ops::Range<usize>> {
+    let mut edges: Vec<_> = cuts.iter().map(|cut| cut.index(length)).chain([0, length]).collect();
+    edges.sort_unstable();
+    edges.dedup();
+    let (mut random, mut pieces) = (fastrand::Rng::with_seed(seed), Vec::new());
+    for (index, pair) in edges.windows(2).enumerate() {
+        pieces.push(pair[0]..pair[1]);
+        pieces.extend((random.u8(..4) == 0).then(|| pair[0]..edges[(index + random.usize(1..3)).min(edges.len() - 1)]));
+    }
+    random.shuffle(&mut pieces);
+    pieces
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn a_stream_that_is_cut_shuffled_and_repeated_gives_the_same_pdus(
+        framing in 0..3,
+        cuts in vec(any::<Index>(), 1..40),
+        seed: u64,
+        first in prop_oneof![any::<u32>(), u32::MAX - 1000..],
+    ) {
+        let mut stream = if framing == 0 { wire::tcpcl_opening() } else { Vec::new() };
+        for (pdu, number) in pdus().iter().zip(0..) {
+            let bundle = wire::bundle(AGENT, MANAGER, number, pdu);
+            stream.extend(match framing {
+                0 => wire::tcpcl_transfer(number, &bundle),
+                1 => [&(bundle.len() as u32).to_be_bytes(), &bundle[..]].concat(),
+                _ => wire::byte_string(&bundle),
+            });
+        }
+        let mut pcap = Pcap::default();
+        pcap.tcp((2, 1), first, &[]);
+        for piece in scrambled(stream.len(), &cuts, seed) {
+            pcap.tcp((2, 1), first.wrapping_add(1 + piece.start as u32), &stream[piece]);
+        }
+        prop_assert_eq!(payloads(&pcap.bytes), pdus());
+    }
+
+    #[test]
+    fn an_ltp_block_that_is_cut_shuffled_and_repeated_gives_the_same_pdus(cuts in vec(any::<Index>(), 1..40), seed: u64) {
+        let block: Vec<_> = pdus().iter().zip(0..).flat_map(|(pdu, number)| wire::bundle(AGENT, MANAGER, number, pdu)).collect();
+        let mut pcap = Pcap::default();
+        for piece in scrambled(block.len(), &cuts, seed) {
+            pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, piece.start, &block[piece.clone()], piece.end == block.len()));
+        }
+        prop_assert_eq!(payloads(&pcap.bytes), pdus());
+    }
+}
+
+#[test]
+fn a_block_of_100_000_segments_in_reverse_order_is_one_pdu() {
+    let pdu =
+        [&super::bytes("01 82 15 83 f6 00 83 00 84 01 01 23 00")[..], &wire::byte_string(&vec![7; 400_000])].concat();
+    let (bundle, mut pcap) = (wire::bundle(AGENT, MANAGER, 0, &pdu), Pcap::default());
+    for (index, data) in bundle.chunks(4).enumerate().rev() {
+        pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 4 * index, data, 4 * index + data.len() == bundle.len()));
+    }
+    assert!(payloads(&pcap.bytes) == [pdu]);
+}
+
+#[test]
+fn what_never_completes_names_its_missing_range_and_shows_its_start() {
+    let (bundle, mut pcap) = (wire::bundle(AGENT, MANAGER, 0, &pdus()[1]), Pcap::default());
+    let end = bundle.len();
+    pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 0, &bundle[..end - 12], false));
+    pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, end - 4, &bundle[end - 4..], true));
+    let records = read(&pcap.bytes);
+    assert!(pdus()[1].starts_with(records[0].bytes()) && records[0].summary().starts_with("RPTSET n=500"));
+    let finding = records[0]
+        .located()
+        .map(|located| located.finding)
+        .find(|finding| finding.rule().code() == "reassembly-incomplete")
+        .unwrap();
+    assert!(finding.message().contains(&format!("{}-{}", end - 12, end - 5)), "{}", finding.message());
+}
+
+#[test]
+fn a_pdu_that_the_snap_length_cut_is_not_called_malformed() {
+    let found = alarms(&Sample::named("snaplen").bytes());
+    assert_eq!(found.iter().filter(|code| **code == "capture-cut").count(), 2);
+    assert!(!found.iter().any(|code| code.starts_with("v1-") || code.starts_with("bundle-")), "{found:?}");
+}
+
+#[test]
+fn encrypted_payloads_decrypt_and_no_changed_bit_goes_unnoticed() {
+    let capture = Sample::named("bpsec-bcb").bytes();
+    let protections = |capture: &[u8]| read(capture).iter().map(Record::protection).collect::<Vec<_>>();
+    let [verified, failed] = [Protection::Verified, Protection::Failed].map(Some);
+    assert_eq!(protections(&capture), [verified, verified, verified, verified, failed]);
+    // The first frame ends with its ciphertext, and the byte that ends the bundle.
+    let first = &read(&capture)[0];
+    let end = 24 + 16 + first.bookmark.arrival.trail.frame.length as usize - 1;
+    for at in end - first.bytes().len()..end {
+        let mut changed = capture.clone();
+        changed[at] ^= 1 << (at % 8);
+        assert_ne!(protections(&changed)[0], verified, "byte {at}");
+    }
+}

@@ -1,0 +1,124 @@
+//! What holds for any input.
+
+use std::{fs, sync::LazyLock};
+
+use ampscope_kit::samples::{Sample, root};
+use proptest::{collection::vec, prelude::*, sample::Index};
+
+use super::{read, real_pdus, seeded};
+use crate::{
+    Dialect, Node, Record, Severity,
+    amp::{render, v1::encode::encode},
+    exercise::{self, decode, invariants, settings},
+    filter::{self, Filter},
+    model::ari,
+    session::Settings,
+};
+
+static PDUS: LazyLock<Vec<(Dialect, Vec<u8>)>> = LazyLock::new(real_pdus);
+static CAPTURES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| Sample::all().iter().map(Sample::bytes).collect());
+
+fn run(target: &str, input: &[u8]) {
+    exercise::ALL.into_iter().find(|(name, _)| *name == target).unwrap().1(input);
+}
+
+fn mutated(original: &[u8], changes: &[(Index, u8)]) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    changes.iter().for_each(|(at, byte)| bytes[at.index(original.len())] = *byte);
+    bytes
+}
+
+/// The field, range and value of each leaf that was read.
+fn leaves(record: &Record) -> Vec<(&'static str, std::ops::Range<usize>, String)> {
+    let is_leaf = |node: &Node<'_>| !node.is_generated() && node.children().all(Node::is_generated);
+    record
+        .pdu
+        .tree
+        .nodes()
+        .filter(is_leaf)
+        .map(|node| (node.field().name(), node.range(), node.value().to_string()))
+        .collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn any_bytes_decode_with_every_byte_accounted_for(bytes in vec(any::<u8>(), 0..80)) {
+        ["amp_v1", "amp_08", "amp_mid", "pasted_hex", "ari_text", "filter"].into_iter().for_each(|target| run(target, &bytes));
+    }
+
+    #[test]
+    fn damaged_pdus_decode_with_every_byte_accounted_for(which: Index, changes in vec(any::<(Index, u8)>(), 1..4)) {
+        let (dialect, pdu) = which.get(&PDUS);
+        run(&dialect.name().replace('-', "_"), &mutated(pdu, &changes));
+    }
+
+    #[test]
+    fn damaged_captures_give_sound_records(which: Index, changes in vec(any::<(Index, u8)>(), 1..40)) {
+        read(&mutated(which.get::<Vec<u8>>(&CAPTURES), &changes)).iter().for_each(invariants::check_trees);
+    }
+
+    #[test]
+    fn a_prefix_keeps_the_fields_before_the_cut(which: Index, cut: Index) {
+        let (dialect, pdu) = which.get(&PDUS);
+        let whole = decode(&[pdu], settings()).remove(0);
+        let forced = Settings { dialect: Some(*dialect), variant: whole.reading().unwrap().variant, ..settings() };
+        let end = cut.index(pdu.len());
+        let part = decode(&[&pdu[..end]], forced).remove(0);
+        let kept: Vec<_> = leaves(&part).into_iter().map(|(_, range, _)| range).collect();
+        for (field, range, _) in leaves(&whole).into_iter().filter(|(_, range, _)| range.end < end) {
+            prop_assert!(kept.contains(&range), "{field} at {range:?} is lost when {} is cut at {end}", hex::encode(pdu));
+        }
+        prop_assert!(part.findings().filter(|finding| finding.rule().severity() == Severity::Error).count() <= 1);
+    }
+}
+
+#[test]
+fn text_encodes_to_bytes_that_have_the_same_text() {
+    let text_of =
+        |pdu: &[u8]| render::to_string(|out| render::ari_texts(out, &decode(&[pdu], settings())[0].pdu, true));
+    for (_, pdu) in PDUS.iter().filter(|(dialect, _)| *dialect == Dialect::V1) {
+        // One agent sends a negative UINT, which has no valid text.
+        for text in text_of(pdu).lines().filter(|text| !text.contains("/UINT/-")) {
+            let encoded = encode(&ari::parse(text).unwrap(), Some(&settings().catalog));
+            assert_eq!(text_of(&[&[1], &encoded.bytes[..]].concat()), text);
+        }
+    }
+}
+
+#[test]
+fn a_filter_made_from_any_node_selects_its_record() {
+    for name in [
+        "ion413-udp-literals",
+        "dtnma23-tcpcl-acl-control",
+        "agent02-udp-types",
+        "ltp-loss",
+        "bpsec-bcb",
+        "ipv6-fragments",
+    ] {
+        for record in read(&Sample::named(name).bytes()) {
+            for text in record
+                .trees()
+                .flat_map(|tree| tree.nodes())
+                .map(filter::matching)
+                .collect::<std::collections::BTreeSet<_>>()
+            {
+                let filter = Filter::parse(&text).unwrap_or_else(|error| panic!("{}", error.explain(&text)));
+                assert!(filter.holds(&record), "{text} misses frame {} of {name}", record.frame());
+            }
+        }
+    }
+}
+
+#[test]
+fn inputs_that_fuzzing_found_are_handled() {
+    let mut count = 0;
+    for (target, exercise) in exercise::ALL {
+        for file in fs::read_dir(root().join("fuzz/inputs").join(target)).into_iter().flatten() {
+            exercise(&fs::read(file.unwrap().path()).unwrap());
+            count += 1;
+        }
+    }
+    assert!(count > 0);
+}

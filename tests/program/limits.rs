@@ -1,0 +1,63 @@
+//! Input beyond the limits of docs/limits.md, under a cap on memory.
+
+use std::io::Write;
+
+use ampscope_kit::wire::{self, AGENT, MANAGER, Pcap};
+
+use crate::run::{Ran, feed};
+
+fn capped(arguments: &str, input: &[u8]) -> Ran {
+    feed(&format!("cat >$T/a; ulimit -d 300000; ampscope {arguments} $T/a"), input)
+}
+
+fn decoded(dialect: &str, start: &str, rest: &[u8]) -> String {
+    let pdu = [&hex::decode(start).unwrap(), rest].concat();
+    capped(&format!("decode --dialect {dialect} -T fields -e finding.code --file"), &pdu).ok()
+}
+
+#[test]
+fn deep_nesting_and_countless_values_are_one_finding() {
+    assert_eq!(decoded("amp-v1", "0182148207", &[0x82, 0x11, 0x81].repeat(100_000)), "limit-exceeded\n");
+    let many = [wire::head(4, 3_000_000), vec![0; 3_000_000]].concat();
+    assert_eq!(decoded("amp-v1", "01821583f600830084010123018211", &many), "limit-exceeded\n");
+}
+
+#[test]
+fn counts_and_lengths_that_claim_gigabytes_allocate_nothing() {
+    assert!(decoded("amp-v1", "0182149b7fffffffffffffff07", &[]).contains("v1-incomplete"));
+    assert!(decoded("amp-08", "82005b7fffffffffffffff02", &[]).contains("08-truncated"));
+    assert!(decoded("amp-mid", "0100008fffffffffffff7f", &[]).contains("mid-truncated"));
+    let mut pcap = Pcap::default();
+    pcap.tcp((2, 1), 1, &[&wire::tcpcl_opening()[..], &[1, 3], &[0; 12], &[0x7f; 8], &[0x9f; 50]].concat());
+    pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 0, &wire::bundle(AGENT, MANAGER, 0, &[0; 9]), false));
+    pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 1 << 50, &[0; 9], true));
+    assert!(capped("check", &pcap.bytes).ok().contains("warning"));
+    pcap.bytes.extend([[0; 4], [0; 4], [0xf0; 4], [0xf0; 4]].concat());
+    capped("dump", &pcap.bytes).refused("frame 4");
+}
+
+#[test]
+fn gzip_that_expands_without_end_is_refused() {
+    let mut pcap = Pcap::default();
+    pcap.frame(&[0; 200_000]);
+    let pack = |bytes: &[u8]| {
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        packer.write_all(bytes).and_then(|()| packer.finish()).unwrap()
+    };
+    capped("dump", &[pack(&pcap.bytes), pack(&pcap.bytes[24..]).repeat(20_000)].concat())
+        .refused("expands past the limit");
+}
+
+#[test]
+fn flows_that_never_end_are_evicted_and_that_is_said() {
+    let (mut pcap, bundle) = (Pcap::default(), wire::bundle(AGENT, MANAGER, 0, &[0; 400]));
+    for session in 1..=40_000 {
+        pcap.udp((2, 1), 1113, &wire::ltp_red(2, session, 0, &bundle[..300], false));
+    }
+    assert!(capped("check", &pcap.bytes).ok().contains("state-evicted"));
+}
+
+#[test]
+fn a_text_file_without_end_is_refused() {
+    feed("ulimit -d 300000; ampscope decode --file /dev/zero", b"").refused("limit");
+}
