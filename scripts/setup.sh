@@ -38,3 +38,14 @@ want_libpcap() {
     echo 'int main(void) { return 0; }' | cc -x c - -lpcap -o /dev/null 2>/dev/null ||
         install_packages libpcap-dev || echo "Going on without live capture" >&2
 }
+
+# Runs a command where it may capture on loopback: in a network namespace of its own, or else with the right that it has.
+may_capture() {
+    if unshare --map-root-user --net true 2>/dev/null && need_command ip iproute2; then
+        unshare --map-root-user --net sh -c 'ip link set lo up && exec "$@"' sh "$@"
+    elif (( 0x$(sed -n 's/^CapEff:\t*//p' /proc/self/status) >> 13 & 1 )); then # CAP_NET_RAW
+        "$@"
+    else
+        echo "Skipped, since this user may neither capture nor make a namespace: $*" >&2
+    fi
+}

@@ -8,7 +8,7 @@ crate::tree::rules! {
     UNANSWERED: Note "control-unanswered", DOCS, "A control that calls for an answer gets one before the capture ends.",
         "A slow link, for which a longer capture is the cure; a lost bundle; or an agent that has stopped.";
     NO_REQUEST: Note "result-without-request", DOCS, "The capture holds the request for each result.", "The capture began after the request, or it came by another path.";
-    NONCE_REUSED: Warning "nonce-reused", "draft-ietf-dtn-amm §2.3", "A manager uses a nonce once with each agent, so that results can be told apart.",
+    NONCE_REUSED: Warning "nonce-reused", "ampscope docs/analysis.md", "A manager uses a nonce once with each agent, so that results can be told apart.",
         "A manager that was restarted, or a command that was sent again by hand.";
     BUNDLE_DELETED: Warning "bundle-deleted", "RFC 9171 §6.1.1, RFC 5050 §6.1.1", "A bundle is delivered. A status report says when a node deleted one instead, and why.",
         "A lifetime that is shorter than the wait for a contact, or no route.";

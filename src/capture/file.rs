@@ -93,7 +93,7 @@ impl CaptureFile {
         Ok(file)
     }
 
-    fn error(&self, cause: impl ToString) -> CaptureError {
+    fn error(&self, cause: impl std::fmt::Display) -> CaptureError {
         CaptureError::new(&self.name, cause)
     }
 

@@ -53,7 +53,7 @@ pub struct CaptureError {
 }
 
 impl CaptureError {
-    pub(crate) fn new(name: impl Into<String>, cause: impl ToString) -> Self {
+    pub(crate) fn new(name: impl Into<String>, cause: impl std::fmt::Display) -> Self {
         Self { name: name.into(), cause: cause.to_string() }
     }
 

@@ -90,9 +90,10 @@ fn pdu(bytes: &[u8], dialect: Dialect) {
         let forced = Settings { dialect: Some(dialect), variant, ..settings() };
         let (pdus, lone) =
             (decode(&[bytes, bytes], forced.clone()), decode(&[bytes], Settings { unit: Unit::Ari, ..forced }));
-        pdus.iter().chain(&lone).for_each(invariants::check);
+        pdus.iter().chain(&lone).for_each(invariants::check_trees);
+        pdus.last().filter(|_| variant.is_none()).into_iter().for_each(invariants::check);
     }
-    decode(&[bytes], settings()).iter().for_each(invariants::check);
+    decode(&[bytes], settings()).iter().for_each(invariants::check_trees);
 }
 
 fn amp_v1(bytes: &[u8]) {
@@ -108,7 +109,9 @@ fn amp_mid(bytes: &[u8]) {
 }
 
 fn capture(bytes: &[u8]) {
-    read(bytes, Settings { all_bundles: true, ..settings() }).0.iter().for_each(invariants::check);
+    let (records, _) = read(bytes, Settings { all_bundles: true, ..settings() });
+    records.iter().for_each(invariants::check_trees);
+    records.last().into_iter().for_each(invariants::check);
 }
 
 /// Text that parses gives bytes; if those are sound, their text gives the same text again.

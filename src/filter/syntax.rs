@@ -138,7 +138,7 @@ fn token<'a>(spellings: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'
 
 fn joined<'a>(
     input: &'a str,
-    (operator, combine): (&'static [&'static str], fn(Vec<Expression<'a>>) -> Expression<'a>),
+    (operator, combine): (&'static [&'static str], impl Fn(Vec<Expression<'a>>) -> Expression<'a>),
     part: impl Fn(&'a str) -> Parsed<'a, Expression<'a>>,
 ) -> Parsed<'a, Expression<'a>> {
     let (rest, mut parts) = nom::multi::separated_list1(token(operator), part).parse(input)?;

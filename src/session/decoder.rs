@@ -129,7 +129,7 @@ impl Decoder {
             Content::Administrative { deletion } => {
                 deletion.map(|(reason, subject)| ledger.note_deletion(subject, reason, (&arrival.source, frame)))
             }
-            Content::Application if is_expected => Some(Finding::new(
+            Content::Application if is_expected && !whole.is_empty() => Some(Finding::new(
                 &rule::NOT_AMP,
                 whole,
                 "the bundle's payload is not AMP; --dialect reads it as AMP anyway",

@@ -64,7 +64,9 @@ proptest! {
         let (dialect, pdu) = which.get(&PDUS);
         let whole = decode(&[pdu], settings()).remove(0);
         let forced = Settings { dialect: Some(*dialect), variant: whole.reading().unwrap().variant, ..settings() };
-        let end = cut.index(pdu.len());
+        // A report of agent-00 has its types after its values, so a cut leaves those untyped.
+prop_assume!(whole.variant() != Some("agent-00") || whole.is_from_manager());
+let end = cut.index(pdu.len());
         let part = decode(&[&pdu[..end]], forced).remove(0);
         let kept: Vec<_> = leaves(&part).into_iter().map(|(_, range, _)| range).collect();
         for (field, range, _) in leaves(&whole).into_iter().filter(|(_, range, _)| range.end < end) {

@@ -160,7 +160,7 @@ pub(crate) mod common {
         EVICTED: Note "state-evicted", "ampscope docs/limits.md",
             "Each table of what ampscope remembers has a cap. When it is reached, the oldest entries are forgotten.",
             "A very long capture, or very many flows that never end. Links to what was forgotten are missing.";
-        CUT: Warning "capture-cut", "draft-ietf-opsawg-pcap §5",
+        CUT: Warning "capture-cut", "draft-ietf-opsawg-pcap, Packet Record",
             "The capture holds every byte of the packet. Bytes that it lacks are no fault of the sender.",
             "A snap length that is too small: capture again with `-s 0`.";
     }

@@ -151,9 +151,9 @@ fn the_first_screen_offers_the_captures_of_a_folder() {
 #[test]
 fn the_tree_lights_bytes_and_bits_and_a_byte_selects_its_field() {
     let mut user = User::of("ion413-udp-reports", SMALL);
-    assert_eq!(user.press("sipn:2.6\r").press("\t").lit(), "67 69 70 6e 3a 32gipn:22e 36.6");
+    assert_eq!(user.press("sipn:2.6\r\t").lit(), "67 69 70 6e 3a 32gipn:22e 36.6", "two lines, each as hex and text");
     user.press("\th");
-    assert!(user.text().contains("amp.header "), "{}", user.text());
+    assert!(user.text().contains("amp.message.header "), "{}", user.text());
     assert_eq!(user.press("\t\tljj").lit(), "000.", "one bit in the title, and its byte");
 }
 

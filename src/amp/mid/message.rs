@@ -78,7 +78,7 @@ fn message(decoder: &mut Decoder<'_, '_>) -> Step {
 }
 
 fn endpoint(decoder: &mut Decoder<'_, '_>, role: Role) -> Step {
-    decoder.term(role, |decoder| values::blob(decoder, |decoder| Ok(value::text(decoder))))
+    decoder.term(role, |decoder| values::blob(decoder, value::text))
 }
 
 fn perform_control(decoder: &mut Decoder<'_, '_>) -> Step {

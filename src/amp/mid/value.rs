@@ -63,32 +63,33 @@ pub(super) fn value(decoder: &mut Decoder<'_, '_>, declared: Type, place: Place)
 }
 
 /// All that is left as text, without its NUL if it has one.
-pub(super) fn text(decoder: &mut Decoder<'_, '_>) {
+pub(super) fn text(decoder: &mut Decoder<'_, '_>) -> Step {
     let span = decoder.rest_span();
     let content = Span::at(span.start(), span.len() - usize::from(decoder.rest().ends_with(&[0])));
     decoder.pass(span);
     decoder.scalar(span, Scalar::Text(content));
+    Ok(())
 }
 
-pub(super) fn text_or_bytes(decoder: &mut Decoder<'_, '_>) {
+pub(super) fn text_or_bytes(decoder: &mut Decoder<'_, '_>) -> Step {
     let (rest, span) = (decoder.rest(), decoder.rest_span());
     if rest.is_empty() || printable(rest.strip_suffix(&[0]).unwrap_or(rest)).is_some() {
         return text(decoder);
     }
     decoder.pass(span);
     decoder.scalar(span, Scalar::Bytes(span));
+    Ok(())
 }
 
 fn string(decoder: &mut Decoder<'_, '_>, place: Place) -> Step {
     let (variant, is_draft) = (decoder.syntax().variant, decoder.syntax().is_draft_layout);
     if variant == Variant::Agent00 && !is_draft {
-        return values::blob(decoder, |decoder| Ok(text(decoder)));
+        return values::blob(decoder, text);
     }
     if place != Place::Cell && !decoder.rest().ends_with(&[0]) {
         decoder.report(&rule::MISSING_NUL, decoder.rest_span(), "expected a NUL after the text, found none");
     }
-    text(decoder);
-    Ok(())
+    text(decoder)
 }
 
 /// The bits of a fixed-size value. `agent-00` swaps only 32-bit values, so its 64-bit ones are big-endian.

@@ -42,7 +42,7 @@ pub(super) fn boxed(decoder: &mut Decoder<'_, '_>, declared: Option<Type>, place
     declared.into_iter().for_each(|declared| decoder.declare(declared));
     blob(decoder, |decoder| match declared {
         Some(declared) => value::value(decoder, declared, place),
-        None => Ok(value::text_or_bytes(decoder)),
+        None => value::text_or_bytes(decoder),
     })
 }
 
@@ -124,7 +124,7 @@ pub(super) fn table(decoder: &mut Decoder<'_, '_>) -> Step {
     let columns = decoder.sdnv(&shared::COUNT)?;
     decoder.begin(Kind::Table { columns });
     for _ in 0..columns {
-        decoder.term(Role::Column, |decoder| blob(decoder, |decoder| Ok(value::text(decoder))))?;
+        decoder.term(Role::Column, |decoder| blob(decoder, value::text))?;
     }
     let start = decoder.position();
     let types = type_list(decoder)?;
@@ -160,9 +160,13 @@ pub(super) fn memory(decoder: &mut Decoder<'_, '_>, source: &Entry) -> Step {
     const WORD: usize = 8;
     let definition = decoder.reference_of(source).and_then(|source| id::definition_of(decoder, source));
     let fields = definition.as_ref().and_then(|definition| definition.items.as_ref()).map_or(0, Vec::len);
-    if fields > 0 && id::blob(decoder.rest()).is_ok_and(|(_, content)| content.len() == fields * WORD) {
-        return blob(decoder, |decoder| {
+    if fields > 0 && sdnv(decoder.rest()).is_ok_and(|(_, length)| length == (fields * WORD) as u64) {
+        let (start, length) = (decoder.position(), decoder.sdnv(&shared::LENGTH)?);
+        return decoder.bounded((decoder.since(start), length), &rule::EXTRA_BYTES, "a BLOB", |decoder| {
             let word = |decoder: &mut Decoder<'_, '_>| {
+                if decoder.rest().len() < WORD {
+                    return Err(Stop);
+                }
                 decoder.limited(WORD as u64, |decoder| value::value(decoder, Type::Uvast, Place::Report))
             };
             (0..fields).try_for_each(|_| decoder.term(Role::Item, word))
@@ -170,10 +174,10 @@ pub(super) fn memory(decoder: &mut Decoder<'_, '_>, source: &Entry) -> Step {
     }
     decoder.term(Role::Item, |decoder| {
         blob(decoder, |decoder| match decoder.rest() {
-            [text @ .., 0] if text.len() > 1 && printable(text).is_some() => Ok(value::text(decoder)),
+            [text @ .., 0] if text.len() > 1 && printable(text).is_some() => value::text(decoder),
             [_, _, _, _] => value::value(decoder, Type::Uint, Place::Report),
             word if word.len() == WORD => value::value(decoder, Type::Uvast, Place::Report),
-            _ => Ok(value::text_or_bytes(decoder)),
+            _ => value::text_or_bytes(decoder),
         })
     })
 }
@@ -195,7 +199,7 @@ pub(super) fn blob_content(decoder: &mut Decoder<'_, '_>) -> Step {
     decoder.begin(Kind::List);
     decoder.sdnv(&shared::COUNT)?;
     for name in decoder.rest().split_inclusive(|byte| *byte == 0) {
-        decoder.term(Role::Item, |decoder| Ok(decoder.limited(name.len() as u64, value::text)))?;
+        decoder.term(Role::Item, |decoder| decoder.limited(name.len() as u64, value::text))?;
     }
     Ok(())
 }

@@ -88,9 +88,9 @@ crate::tree::rules! {
     REPORT_MODEL: Warning "v1-report-model", amm!("6.6.3, §6.8"),
         "A control's report has one item. A template's has one for each entry, and a null nonce. Items have their declared types.",
         "A template that changed without the capture showing it, or an ADM of another revision.";
-    TABLE_MODEL: Warning "v1-table-model", amm!("3.3"), "A table has the columns, and cells of the types, that its ADM declares.",
+    TABLE_MODEL: Warning "v1-table-model", "draft-ietf-dtn-amm", "A table has the columns, and cells of the types, that its ADM declares.",
         "An agent of another release: dtnma-tools 2.0.0 has one column fewer in `tbr-list` and `sbr-list`.";
-    EXPR_UNBALANCED: Warning "v1-expr-unbalanced", amm!("6.7"), "No operator of an expression lacks operands, and one value is left.", "An expression written in infix order, or a missing operator.";
-    EXPR_ITEM: Warning "v1-expr-item-type", amm!("6.7"), "An expression holds literals, operators, and references that produce values.", "A control inside an expression.";
+    EXPR_UNBALANCED: Warning "v1-expr-unbalanced", "draft-ietf-dtn-amm", "No operator of an expression lacks operands, and one value is left.", "An expression written in infix order, or a missing operator.";
+    EXPR_ITEM: Warning "v1-expr-item-type", "draft-ietf-dtn-amm", "An expression holds literals, operators, and references that produce values.", "A control inside an expression.";
     NOT_RUNNABLE: Warning "v1-macro-item-type", amm!("6.6"), "A macro holds controls, and references that produce macros.", "A template or an expression given where an action belongs.";
 }

@@ -112,6 +112,11 @@ fn follow(walk: &mut Walk<'_>, data: Data<'_>, is_alone: bool) -> Option<Option<
                 data.source,
                 Data { is_cut: (block.data.len() as u64) < block.length, ..data.part(block.data) },
             ),
+            // Whoever pasted it wants to see how far it could be read.
+            None if walk.trail().source(0).0 == SourceKind::Input => {
+                address(walk, &bundle, data.source);
+                walk.deliver(Content::Application, data.first(0), None);
+            }
             None => walk.announce(data.is_cut.then_some(&common::CUT)),
         }
     });
@@ -185,12 +190,16 @@ fn identity_digest(identity: Identity, source: &[u8]) -> u64 {
 }
 
 /// Descends into a whole bundle's payload. `source` holds the bundle's other blocks.
-fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle), source: &[u8], payload: Data<'_>) {
+fn address(walk: &mut Walk<'_>, bundle: &Bundle, source: &[u8]) {
     let arrival = &mut walk.state.arrival;
     for (text, eid) in [(&mut arrival.source, bundle.identity.source), (&mut arrival.destination, bundle.destination)] {
         text.clear();
         eid.write(text, source);
     }
+}
+
+fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle), source: &[u8], payload: Data<'_>) {
+    address(walk, bundle, source);
     let Protected { security, plaintext, is_encrypted } = bpsec::process(walk, version, bundle, source, payload);
     let descend = |walk: &mut Walk<'_>, payload: Data<'_>| {
         let content = match sight(walk, bundle.identity, payload) {

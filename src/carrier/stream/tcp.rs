@@ -25,6 +25,7 @@ const MAX_WAIT: Duration = Duration::from_seconds(120);
 const MAX_LAG: i64 = 64 << 20;
 
 /// What a TCP header says.
+#[derive(Clone, Copy)]
 pub(in crate::carrier) struct Segment<'a> {
     pub(in crate::carrier) flow: Flow,
     pub(in crate::carrier) sequence: u32,

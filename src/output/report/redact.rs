@@ -238,7 +238,9 @@ pub(super) fn redact(originals: &[&Record], settings: &Settings) -> Redaction {
                 .into_iter()
                 .for_each(|endpoint| substitutes.replace_text(endpoint));
             // These were not made from the bytes, and may quote anything.
-            recorded.findings.iter_mut().for_each(|(_, finding)| finding.message = finding.rule.statement().into());
+            recorded.findings.iter_mut().for_each(|(_, finding)| {
+                finding.message = format!("(redacted) it breaks the rule: {}", finding.rule.statement()).into()
+            });
         }
         let with = |spared| {
             let mut input = input.clone();

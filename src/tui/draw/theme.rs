@@ -37,11 +37,12 @@ impl Theme {
         Span::styled(safe(text).into_owned(), self.style(ink))
     }
 
-    /// A chosen row, as one bar across `width`. Only in the pane that has the focus is it in colour, or else bold.
+    /// A chosen row, as one bar across `width`. It is bold only in the pane that has the focus.
     pub(super) fn chosen(self, line: Line<'_>, ink: Ink, has_focus: bool, width: u16) -> Line<'static> {
         let style = match ink {
+            Ink::Alarm(_) if has_focus => self.style(ink).bold(),
+            Ink::Alarm(_) => self.style(ink).not_bold(),
             _ if !has_focus => Style::new().dim(),
-            Ink::Alarm(_) => self.style(ink).bold(),
             _ => self.style(Ink::Name).bold(),
         };
         let padding = usize::from(width).saturating_sub(line.width());
