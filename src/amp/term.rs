@@ -19,7 +19,7 @@ use std::{
 
 use super::{Pdu, Reference, names::Annotation};
 use crate::{
-    model::{Definition, Id, Meaning, Type},
+    model::{Definition, Family, Id, Meaning, Type},
     support::{digest, hasher},
     tree::{Duration, NodeId, Span, Text, Time},
 };
@@ -231,7 +231,7 @@ impl<'a> Term<'a> {
     /// Whether it is an ARI or MID, or can stand for one.
     pub(crate) fn has_ari_text(self) -> bool {
         let is_part = matches!(self.kind(), Kind::Unread | Kind::Row | Kind::Report);
-        self.entry.is_ari || (self.pdu.family == crate::model::Family::V1 && !is_part)
+        self.entry.is_ari || (self.pdu.family == Family::V1 && !is_part)
     }
 
     pub(crate) fn is_whole(self) -> bool {

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     support::digest,
-    tree::{Duration, Names, Stored, Time, Value, common},
+    tree::{Duration, Field, Names, Stored, Time, Value, common},
     wire::{Reader, Step},
 };
 
@@ -240,7 +240,7 @@ pub(super) fn dissect_v6(reader: &mut Reader<'_>) -> Step<Chain> {
     extensions(reader, next)
 }
 
-fn addresses<const SIZE: usize>(reader: &mut Reader<'_>, fields: [&'static crate::tree::Field; 2]) -> Step
+fn addresses<const SIZE: usize>(reader: &mut Reader<'_>, fields: [&'static Field; 2]) -> Step
 where
     IpAddr: From<[u8; SIZE]>,
 {

@@ -7,7 +7,10 @@ use super::{
     ip::{self, Network},
     walk::{Data, Walk},
 };
-use crate::wire::{Reader, Step};
+use crate::{
+    tree::Field,
+    wire::{Reader, Step},
+};
 
 crate::tree::fields! {
     DESTINATION: Bytes "eth.dst" "Destination" "The destination MAC address";
@@ -83,7 +86,7 @@ pub(super) fn follow(network: &mut Network, walk: &mut Walk<'_>, mut data: Data<
     }
 }
 
-fn ether_type(reader: &mut Reader<'_>, field: &'static crate::tree::Field) -> Step<EtherType> {
+fn ether_type(reader: &mut Reader<'_>, field: &'static Field) -> Step<EtherType> {
     reader.number(2, field).map(|number| EtherType(number as u16))
 }
 

@@ -16,7 +16,7 @@ use crate::{
     amp::{Unit, render, v1::encode::encode},
     analysis::Retention,
     capture::Origin,
-    carrier::bpsec::Keys,
+    carrier::{Notice, bpsec::Keys},
     filter::Filter,
     model::{Catalog, Dialect, Variant, ari},
     output::report::{self, Chooser, Facts, ReportFormat, replay},
@@ -60,9 +60,9 @@ pub(crate) fn decode(pdus: &[&[u8]], settings: Settings) -> Vec<Record> {
 }
 
 /// The complete records of a capture, and the notices beside them.
-pub(crate) fn read(capture: &[u8], settings: Settings) -> (Vec<Record>, Vec<crate::carrier::Notice>) {
+pub(crate) fn read(capture: &[u8], settings: Settings) -> (Vec<Record>, Vec<Notice>) {
     #[derive(Default)]
-    struct Collector(Vec<Record>, Vec<crate::carrier::Notice>);
+    struct Collector(Vec<Record>, Vec<Notice>);
     impl Observer for Collector {
         fn record(&mut self, record: &mut Record) -> ControlFlow<()> {
             record.complete(Needs::ALL);
@@ -70,7 +70,7 @@ pub(crate) fn read(capture: &[u8], settings: Settings) -> (Vec<Record>, Vec<crat
             ControlFlow::Continue(())
         }
 
-        fn notice(&mut self, notice: crate::carrier::Notice) {
+        fn notice(&mut self, notice: Notice) {
             self.1.push(notice);
         }
     }

@@ -12,7 +12,7 @@ use test::Test;
 use crate::{
     analysis::{self, rule},
     session::{Needs, Record, facts},
-    support::text::underline,
+    support::text::{safe, steers_terminal, underline},
     tree::{Field, Node, Value},
 };
 
@@ -27,11 +27,7 @@ pub(crate) struct FilterError {
 impl FilterError {
     /// The cause, and the filter with carets under the place.
     pub(crate) fn explain(&self, filter: &str) -> String {
-        format!(
-            "in the filter: {}\n{}",
-            crate::support::text::safe(&self.cause),
-            underline(filter, self.at.start, self.at.end)
-        )
+        format!("in the filter: {}\n{}", safe(&self.cause), underline(filter, self.at.start, self.at.end))
     }
 }
 
@@ -87,9 +83,7 @@ pub(crate) fn quote(text: &str) -> String {
     for character in text.chars() {
         match character {
             '"' | '\\' => quoted.extend(['\\', character]),
-            _ if crate::support::text::steers_terminal(character) => {
-                quoted.push_str(&format!("\\u{:04x}", u32::from(character)))
-            }
+            _ if steers_terminal(character) => quoted.push_str(&format!("\\u{:04x}", u32::from(character))),
             _ => quoted.push(character),
         }
     }

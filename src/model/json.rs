@@ -52,10 +52,8 @@ struct Object {
     value: Option<Value>,
     #[serde(rename = "enum")]
     index: Option<i64>,
-    #[serde(default)]
-    description: String,
-    #[serde(default)]
-    units: String,
+    description: Option<String>,
+    units: Option<String>,
     #[serde(default)]
     parmspec: Vec<Object>,
     #[serde(default)]
@@ -154,7 +152,7 @@ fn define(kind: Type, position: i64, object: &Object) -> (Definition, Option<Vec
         value: has_value.then(|| Slot { name: String::new(), description: String::new(), ..slot(object) }),
         params: object.parmspec.iter().map(slot).collect(),
         operands: u8::try_from(object.operands.len()).ok().filter(|_| kind == Type::Oper),
-        description: object.description.clone(),
+        description: object.description.clone().unwrap_or_default(),
         ..Definition::new(kind, object.index.unwrap_or(position), &object.name)
     };
     let items = object.definition.iter().map(|reference| item(reference, &object.parmspec));
@@ -162,7 +160,7 @@ fn define(kind: Type, position: i64, object: &Object) -> (Definition, Option<Vec
 }
 
 fn slot(object: &Object) -> Slot {
-    let declared = object.type_name.as_deref().and_then(Type::named);
+    let declared = object.type_name.as_deref().map(str::trim).and_then(Type::named);
     Slot {
         types: TypeSet::of(declared),
         // The format cannot say what a value is for, so this goes by the Agent ADM's parameter names.
@@ -172,8 +170,8 @@ fn slot(object: &Object) -> Slot {
             _ => Meaning::Plain,
         },
         columns: object.columns.iter().map(slot).collect(),
-        units: object.units.clone(),
-        description: object.description.clone(),
+        units: object.units.clone().unwrap_or_default(),
+        description: object.description.clone().unwrap_or_default(),
         ..Slot::named(&object.name)
     }
 }

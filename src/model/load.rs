@@ -107,8 +107,12 @@ impl Catalog {
                 Ok(()) => {}
             }
             for file in found {
-                match text_file::read(&file) {
-                    Ok(text) => files.push((file, number, text)),
+                match fs::File::open(&file).and_then(text_file::read_bytes) {
+                    Ok(bytes) => {
+                        let guess = "it is not UTF-8, so it is read as Windows-1252; if descriptions look wrong, save it as UTF-8";
+                        problems.extend(text_file::is_legacy(&bytes).then(|| ModelProblem::new(&file, None, guess)));
+                        files.push((file, number, text_file::decode(&bytes)));
+                    }
                     Err(error) => problems.push(ModelProblem::new(&file, None, error)),
                 }
             }

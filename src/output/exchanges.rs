@@ -7,7 +7,10 @@ use super::{
     table::{Cell, Table, TableFormat},
 };
 use crate::{
-    amp::{render, term::Role},
+    amp::{
+        render,
+        term::{MessageType, Role, Term},
+    },
     analysis::{Exchange, Outcome},
     session::Record,
     tree::Severity,
@@ -28,7 +31,7 @@ impl<T> Requests<T> {
         &mut self,
         record: &'a Record,
         is_selected: bool,
-        mut describe: impl FnMut(crate::amp::term::Term<'a>, crate::amp::term::Term<'a>) -> T,
+        mut describe: impl FnMut(Term<'a>, Term<'a>) -> T,
     ) {
         for (_, message) in record.pdu.messages().filter(|(kind, _)| kind.is_from_manager()) {
             self.0.extend(
@@ -101,7 +104,7 @@ impl Exchanges {
             _ => self.clock.write(&mut time, record),
         }
         self.requests.record(record, is_selected, |message, control| {
-            let kind = message.message_type().unwrap_or(crate::amp::term::MessageType::Unknown);
+            let kind = message.message_type().unwrap_or(MessageType::Unknown);
             Request {
                 time: time.clone(),
                 manager: passage.manager(kind).to_owned(),

@@ -3,7 +3,7 @@
 use super::table::write_inert;
 use crate::{
     session::Record,
-    tree::{Field, Node, Value},
+    tree::{Field, FieldType, Node, Value},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +109,7 @@ impl FieldOptions {
 /// As tshark 4.0 writes values, but for times, which are RFC 3339.
 fn write_value(out: &mut String, node: Node<'_>) {
     match node.value() {
-        Value::None if node.field().value_type() != crate::tree::FieldType::None => {}
+        Value::None if node.field().value_type() != FieldType::None => {}
         Value::None | Value::Bool(true) => out.push('1'),
         Value::Bool(false) => out.push('0'),
         Value::Uint(_) if node.field().is_hex => node.write_text(out),

@@ -4,7 +4,7 @@ use crate::{
     amp::render,
     model::Dialect,
     session::{Place, Record},
-    support::text::Append,
+    support::text::{Append, put},
     tree::{Node, Nodes, Value},
 };
 
@@ -74,9 +74,7 @@ pub(super) fn record(out: &mut String, record: &Record, with_names: bool, scratc
     }
     let (trail, also_in) = (&record.bookmark.arrival.trail, &record.bookmark.insight.also_in);
     if !trail.frames.is_single() {
-        array(out, "reassembled_from", trail.frames.runs(), |out, run| {
-            crate::support::text::put!(out, "[{},{}]", run.start(), run.end())
-        });
+        array(out, "reassembled_from", trail.frames.runs(), |out, run| put!(out, "[{},{}]", run.start(), run.end()));
     }
     if !also_in.is_empty() {
         array(out, "also_in", also_in, |out, frame| out.number(*frame));

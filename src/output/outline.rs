@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::{
     session::{Located, Place, Record, facts},
     support::text::Append,
-    tree::{Node, NodeId, Severity, Span},
+    tree::{Node, NodeId, Severity, Span, Value},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -136,8 +136,8 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
 /// The bits of a bit field among dots for the others of its word, as in `..1. ....`.
 pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
     let value = match node.value() {
-        crate::tree::Value::Uint(value) => value << mask.trailing_zeros(),
-        crate::tree::Value::Bool(true) => mask,
+        Value::Uint(value) => value << mask.trailing_zeros(),
+        Value::Bool(true) => mask,
         _ => 0,
     };
     // All fields of a word get the same width, which for CBOR and SDNVs is not that of its bytes.
@@ -173,7 +173,7 @@ pub(crate) fn path(node: Node<'_>) -> String {
     for (index, node) in node.lineage().collect::<Vec<_>>().into_iter().rev().enumerate() {
         path.push_str(if index > 0 { " › " } else { "" });
         match (node.has_own_label() && node.label() != "Run", node.value()) {
-            (false, crate::tree::Value::Text(name))
+            (false, Value::Text(name))
                 if !name.is_empty() && node.has_children() && !node.field().name().starts_with("bpv7") =>
             {
                 path.safe(&name)

@@ -5,7 +5,7 @@ use super::{
     table::{Cell, Table, TableFormat},
 };
 use crate::{
-    model::{Catalog, Definition, Model},
+    model::{Catalog, Definition, Model, Slot},
     session::registry,
     support::text::{Append, put},
     tree::{Field, Rule},
@@ -144,7 +144,7 @@ pub(crate) fn objects(
     let found: Vec<_> =
         catalog.models().flat_map(|model| &model.objects).map(|object| &**object).filter(is_found).collect();
     let row = |object: &&Definition| {
-        let names = |slots: &[crate::model::Slot]| slots.iter().map(|slot| &*slot.name).collect::<Vec<_>>().join(", ");
+        let names = |slots: &[Slot]| slots.iter().map(|slot| &*slot.name).collect::<Vec<_>>().join(", ");
         let mut detail = object.signature();
         match (&object.items, &object.value) {
             (Some(items), _) => put!(&mut detail, " = [{}]", names(items)),

@@ -11,7 +11,10 @@ use crate::{
         values,
     },
     session::Record,
-    support::text::{counted, put},
+    support::{
+        nearest,
+        text::{counted, put},
+    },
 };
 
 const SPARKLINE: usize = 24;
@@ -101,7 +104,7 @@ impl SeriesOutput {
         }
         match (&self.choice.object, self.count, self.set.left_out) {
             (Some(wanted), 0, _) => {
-                let near = crate::support::nearest(wanted, self.others.iter().map(String::as_str));
+                let near = nearest(wanted, self.others.iter().map(String::as_str));
                 Some(format!(
                     "no value of `{wanted}` was reported{}",
                     near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default()

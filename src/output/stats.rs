@@ -24,6 +24,9 @@ use crate::{
 const MAX_NAMES: usize = 10_000;
 /// The most delays that percentiles are exact for; beyond it, an even sample is kept.
 const MAX_DELAYS: usize = 1 << 20;
+
+/// A section's key in CSV and JSON, its title in text, and its rows.
+type Section = (&'static str, &'static str, Vec<(String, Cell)>);
 const NAMES_SHOWN: usize = 15;
 
 #[derive(Default)]
@@ -155,7 +158,7 @@ impl Stats {
         }
     }
 
-    fn sections(self, ending: &Ending, is_text: bool) -> [(&'static str, &'static str, Vec<(String, Cell)>); 11] {
+    fn sections(self, ending: &Ending, is_text: bool) -> [Section; 11] {
         let counts = [
             ("frames", ending.frames),
             ("bundles", ending.tally.bundles),

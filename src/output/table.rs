@@ -32,7 +32,7 @@ impl Cell {
         Self::Text(text.into())
     }
 
-    pub(crate) fn number(number: impl ToString) -> Self {
+    pub(crate) fn number(number: impl std::fmt::Display) -> Self {
         Self::Number(number.to_string())
     }
 

@@ -5,6 +5,7 @@ use super::{
     outline::{self, Item, Row},
 };
 use crate::{
+    carrier::bpsec::Protection,
     session::Record,
     support::text::{Append, put},
     tree::Severity,
@@ -41,7 +42,7 @@ pub(super) fn line(out: &mut String, record: &Record, clock: &mut Clock, palette
         _ => Ink::Plain,
     };
     palette.say(out, ink, record.summary());
-    if record.protection() == Some(crate::carrier::bpsec::Protection::Verified) {
+    if record.protection() == Some(Protection::Verified) {
         palette.say(out, Ink::Good, "  [verified]");
     }
     if let Some(worst) = record.worst() {

@@ -1,6 +1,7 @@
 //! The one pipeline that every front end drives: frames in, records out.
 
 mod batch;
+mod complete;
 mod decoder;
 pub(crate) mod facts;
 mod library;
@@ -15,9 +16,10 @@ mod settings;
 pub(crate) mod store;
 mod turns;
 
+pub(crate) use complete::Needs;
 pub use decoder::Decoder;
 pub use library::{Capture, Envelope};
 pub(crate) use pipeline::{Ending, Observer, Plan, Session, Tap};
 pub use record::{Bookmark, Layer, Record};
-pub(crate) use record::{Located, Needs, Place, Shown};
+pub(crate) use record::{Located, Place, Shown};
 pub(crate) use settings::Settings;

@@ -10,7 +10,7 @@ use crate::{
     analysis::Insight,
     capture::FrameInfo,
     carrier::{
-        Arrival, Carriers, Content, Protocol, Sink,
+        Arrival, Carriers, Content, Notice, Protocol, Sink,
         bpsec::{Keys, Security},
     },
     model::Catalog,
@@ -178,7 +178,7 @@ impl Observer for Restoring<'_> {
         self.observer.record(record)
     }
 
-    fn notice(&mut self, notice: crate::carrier::Notice) {
+    fn notice(&mut self, notice: Notice) {
         self.observer.notice(notice);
     }
 }

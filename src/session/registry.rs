@@ -3,6 +3,7 @@
 use super::{facts, rule};
 use crate::{
     amp, analysis, carrier,
+    support::nearest,
     tree::{Field, Rule, common},
 };
 
@@ -41,7 +42,7 @@ pub(crate) fn rule(code: &str) -> Result<&'static Rule, String> {
 }
 
 fn unknown(what: &str, name: &str, known: impl Iterator<Item = &'static str>, command: &str) -> String {
-    match crate::support::nearest(name, known) {
+    match nearest(name, known) {
         Some(near) => format!("there is no {what} `{name:.80}`; did you mean `{near}`?"),
         None => format!("there is no {what} `{name:.80}`; `ampscope {command}` lists them"),
     }

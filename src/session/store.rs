@@ -108,8 +108,7 @@ impl Store {
     /// The record at a position in the capture, as it was first decoded, with all its trees.
     pub(crate) fn open(&mut self, position: u64, decoder: &Decoder) -> io::Result<Option<Record>> {
         let Some(index) = self.index_of(position) else { return Ok(None) };
-        let mut record = Record::default();
-        record.bookmark = self.load(index)?;
+        let mut record = Record { bookmark: self.load(index)?, ..Record::default() };
         decoder.restore(&mut record, true);
         record.complete(Needs::TREES);
         Ok(Some(record))

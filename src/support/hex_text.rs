@@ -212,7 +212,7 @@ mod tests {
             "0000   01 82 61 62 63 64 65 66 30 31 32 33 34 35 36 37   ..abcdef01234567\n0010   38 39 61 62 ff                                    89ab.",
         ];
         for form in forms {
-            assert_eq!(parse(form).unwrap(), [expected.clone()], "{form}");
+            assert_eq!(parse(form).unwrap(), std::slice::from_ref(&expected), "{form}");
         }
     }
 

@@ -42,6 +42,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         .replace('\r', "\n")
 }
 
+/// Whether [`decode`] has to guess at the code page.
+pub(crate) fn is_legacy(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_none() && !bytes.starts_with(&[0, 0]) && unmarked_encoding(bytes) == WINDOWS_1252
+}
+
 fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> String {
     let (units, _) = bytes.as_chunks();
     units.iter().map(|unit| char::from_u32(read(*unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()

@@ -5,10 +5,10 @@ use fastrand::Rng;
 use super::real_pdus;
 use crate::{
     Catalog, Dialect,
-    amp::{Context, Hint, Pdu, recognize},
+    amp::{Context, Hint, Pdu, Reading, recognize},
 };
 
-fn dialect_of(bytes: &[u8], hint: Hint, pdu: &mut Pdu, catalog: &Catalog) -> Option<crate::amp::Reading> {
+fn dialect_of(bytes: &[u8], hint: Hint, pdu: &mut Pdu, catalog: &Catalog) -> Option<Reading> {
     recognize(pdu, bytes, hint, Context { catalog, clock: None, is_cut: false, keeps_nodes: false })
 }
 

@@ -9,14 +9,14 @@ use ampscope_kit::{
 
 use super::{alarms, bytes};
 use crate::{
-    Dialect,
-    amp::v1::encode::encode,
+    Dialect, Record, Rule,
+    amp::{Unit, v1::encode::encode},
     exercise::{self, decode, settings},
     model::ari,
     session::Settings,
 };
 
-/// A code, the dialect to force or `-`, and hex that raises the code.
+/// A code, the dialect to force (`-` for none, `ari` for a lone ARI), and hex that raises the code.
 fn faults() -> impl Iterator<Item = [&'static str; 3]> {
     include_str!("../../tests/data/faults.txt")
         .lines()
@@ -27,7 +27,9 @@ fn faults() -> impl Iterator<Item = [&'static str; 3]> {
 fn each_fault_is_found_at_its_bytes_and_says_what_was_expected() {
     let mut said = String::new();
     for [code, dialect, hex] in faults() {
-        let record = decode(&[&bytes(hex)], Settings { dialect: Dialect::named(dialect), ..settings() }).remove(0);
+        let (dialect, unit) =
+            if dialect == "ari" { (Some(Dialect::V1), Unit::Ari) } else { (Dialect::named(dialect), Unit::Pdu) };
+        let record = decode(&[&bytes(hex)], Settings { dialect, unit, ..settings() }).remove(0);
         let findings: Vec<_> = record.located().map(|located| located.finding).collect();
         let own = findings
             .iter()
@@ -118,13 +120,10 @@ fn every_code_has_a_test() {
     raised.extend(captures().into_iter().flat_map(|(_, codes)| codes));
     for sample in Sample::all() {
         let (records, notices) = exercise::read(&sample.bytes(), settings());
-        raised.extend(records.iter().flat_map(crate::Record::located).map(|located| located.finding.rule.code()));
+        raised.extend(records.iter().flat_map(Record::located).map(|located| located.finding.rule.code()));
         raised.extend(notices.iter().map(|notice| notice.finding.rule.code()));
     }
     // It takes 40,000 frames, so tests/program/limits.rs raises it.
     raised.insert("state-evicted");
-    assert_eq!(
-        crate::rules().map(crate::Rule::code).filter(|code| !raised.contains(code)).collect::<Vec<_>>(),
-        [""; 0]
-    );
+    assert_eq!(crate::rules().map(Rule::code).filter(|code| !raised.contains(code)).collect::<Vec<_>>(), [""; 0]);
 }

@@ -10,7 +10,7 @@ mod reports;
 use ampscope_kit::samples::Sample;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{exercise, session::Record};
+use crate::{Dialect, exercise, session::Record};
 
 /// The same cases on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -40,5 +40,5 @@ fn alarms(capture: &[u8]) -> Vec<&'static str> {
 fn real_pdus() -> Vec<(crate::Dialect, Vec<u8>)> {
     let messages = Sample::all().into_iter().flat_map(|sample| sample.messages);
     let distinct: std::collections::BTreeSet<_> = messages.map(|message| (message.dialect, message.hex)).collect();
-    distinct.into_iter().map(|(dialect, pdu)| (crate::Dialect::named(&dialect).unwrap(), pdu)).collect()
+    distinct.into_iter().map(|(dialect, pdu)| (Dialect::named(&dialect).unwrap(), pdu)).collect()
 }

@@ -28,16 +28,10 @@ fn mutated(original: &[u8], changes: &[(Index, u8)]) -> Vec<u8> {
     bytes
 }
 
-/// The field, range and value of each leaf that was read.
-fn leaves(record: &Record) -> Vec<(&'static str, std::ops::Range<usize>, String)> {
+/// The range of each leaf that was read.
+fn leaves(record: &Record) -> Vec<std::ops::Range<usize>> {
     let is_leaf = |node: &Node<'_>| !node.is_generated() && node.children().all(Node::is_generated);
-    record
-        .pdu
-        .tree
-        .nodes()
-        .filter(is_leaf)
-        .map(|node| (node.field().name(), node.range(), node.value().to_string()))
-        .collect()
+    record.pdu.tree.nodes().filter(is_leaf).map(Node::range).collect()
 }
 
 proptest! {
@@ -58,21 +52,27 @@ proptest! {
     fn damaged_captures_give_sound_records(which: Index, changes in vec(any::<(Index, u8)>(), 1..40)) {
         read(&mutated(which.get::<Vec<u8>>(&CAPTURES), &changes)).iter().for_each(invariants::check_trees);
     }
+}
 
-    #[test]
-    fn a_prefix_keeps_the_fields_before_the_cut(which: Index, cut: Index) {
-        let (dialect, pdu) = which.get(&PDUS);
+#[test]
+fn every_prefix_keeps_the_fields_before_the_cut() {
+    for (dialect, pdu) in PDUS.iter().filter(|(_, pdu)| pdu.len() < 150) {
         let whole = decode(&[pdu], settings()).remove(0);
-        let forced = Settings { dialect: Some(*dialect), variant: whole.reading().unwrap().variant, ..settings() };
         // A report of agent-00 has its types after its values, so a cut leaves those untyped.
-prop_assume!(whole.variant() != Some("agent-00") || whole.is_from_manager());
-let end = cut.index(pdu.len());
-        let part = decode(&[&pdu[..end]], forced).remove(0);
-        let kept: Vec<_> = leaves(&part).into_iter().map(|(_, range, _)| range).collect();
-        for (field, range, _) in leaves(&whole).into_iter().filter(|(_, range, _)| range.end < end) {
-            prop_assert!(kept.contains(&range), "{field} at {range:?} is lost when {} is cut at {end}", hex::encode(pdu));
+        if whole.variant() == Some("agent-00") && !whole.is_from_manager() {
+            continue;
         }
-        prop_assert!(part.findings().filter(|finding| finding.rule().severity() == Severity::Error).count() <= 1);
+        let (forced, all) = (
+            Settings { dialect: Some(*dialect), variant: whole.reading().unwrap().variant, ..settings() },
+            leaves(&whole),
+        );
+        for end in 0..pdu.len() {
+            let part = decode(&[&pdu[..end]], forced.clone()).remove(0);
+            let (kept, errors) =
+                (leaves(&part), part.findings().filter(|finding| finding.rule().severity() == Severity::Error));
+            let lost = all.iter().find(|range| range.end < end && !kept.contains(range));
+            assert!(lost.is_none() && errors.count() <= 1, "{lost:?} of {} cut at {end}", hex::encode(pdu));
+        }
     }
 }
 

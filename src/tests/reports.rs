@@ -4,7 +4,7 @@ use ampscope_kit::samples::Sample;
 
 use super::read;
 use crate::{
-    Record, Value,
+    Catalog, Record, Value,
     exercise::{replay_report, write_report},
     output::report::ReportFormat,
 };
@@ -75,7 +75,7 @@ fn a_redacted_report_replays_its_faults_and_holds_no_original_string() {
 }
 
 fn vocabulary() -> String {
-    let catalog = crate::Catalog::built_in();
+    let catalog = Catalog::built_in();
     let models = catalog.models().map(|model| format!("{:?} {:?}", model.namespace, model.objects));
     models.chain(crate::rules().map(|rule| format!("{rule:?}"))).collect::<String>().to_lowercase()
 }

@@ -101,17 +101,17 @@ impl Detail {
     fn content(&mut self, term: Term<'_>) {
         match term.kind() {
             Kind::Table { .. } => self.table(term),
-            Kind::Report => self.entries(term.child(Role::Source).map(whole).unwrap_or_default(), term),
+            Kind::Report => self.entries(&term.child(Role::Source).map(whole).unwrap_or_default(), term),
             Kind::Object(_) if term.items().next().is_some() => {
-                self.entries(render::to_string(|out| render::name(out, term)), term)
+                self.entries(&render::to_string(|out| render::name(out, term)), term)
             }
             _ => self.say(Ink::Plain, &whole(term)),
         }
     }
 
     /// A report's entries or an object's arguments, as name and value; tables among them follow.
-    fn entries(&mut self, title: String, holder: Term<'_>) {
-        self.0.push(Passage { ink: Ink::Strong, text: safe(&title).into_owned(), wraps: true });
+    fn entries(&mut self, title: &str, holder: Term<'_>) {
+        self.say(Ink::Strong, title);
         let rows =
             holder.items().zip(1..).map(|(item, number)| vec![String::new(), name_of(item, number), whole(item)]);
         self.aligned(rows.collect(), false);

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::cursor::{Motion, Viewport};
 use crate::{
     amp::{field, term::Term},
+    analysis::OUTCOME,
     output::outline::{self, Item},
     session::{Located, Place, Record, facts},
     tree::{Node, NodeId, Severity, Span, Value},
@@ -51,7 +52,7 @@ pub(super) struct Dissection {
 fn starts_open(row: outline::Row<'_>, folds: &Folds) -> bool {
     let Item::Node(node) = row.item else { return false };
     let is_said_in_full = [&field::OBJECT, &field::ITEM].contains(&node.field())
-        && !node.children().any(|child| child.has_own_label() || child.field() == &crate::analysis::OUTCOME);
+        && !node.children().any(|child| child.has_own_label() || child.field() == &OUTCOME);
     match row.place {
         _ if row.alarm.is_some() => true,
         Place::Layer(_) => {

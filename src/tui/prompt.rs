@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::export::Export;
-use crate::{filter::FilterError, support::text::steers_terminal};
+use crate::{filter::FilterError, session::registry::fields, support::text::steers_terminal};
 
 /// What a line is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +46,7 @@ impl Prompt {
     /// Whether it is one word that no filter could start with. Whoever types that after `/` knows vim, and wants a search.
     pub(super) fn is_plain_word(&self) -> bool {
         let is_word = self.text.chars().all(|character| character.is_alphanumeric() || "_-".contains(character));
-        self.error.is_some()
-            && is_word
-            && !crate::session::registry::fields().any(|field| field.name().starts_with(&self.text))
+        self.error.is_some() && is_word && !fields().any(|field| field.name().starts_with(&self.text))
     }
 
     /// Replaces the text from `start` up to the caret.

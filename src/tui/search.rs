@@ -9,7 +9,7 @@ use super::{
 use crate::{
     session::{Needs, Record},
     support::hex_text,
-    tree::Node,
+    tree::{Node, Value},
 };
 
 /// Text in any letter case, and also bytes if it reads as hex.
@@ -33,7 +33,7 @@ impl Query {
     fn is_in_node(&self, node: Node<'_>, scratch: &mut String) -> bool {
         (node.has_own_label() && self.pattern.is_match(node.label()))
             || self.pattern.is_match(node.text_in(scratch))
-            || matches!(node.value(), crate::tree::Value::Text(whole) if self.pattern.is_match(&whole))
+            || matches!(node.value(), Value::Text(whole) if self.pattern.is_match(&whole))
     }
 
     /// The source and offset of the bytes; those of the PDU come before those of its carriers.

@@ -33,7 +33,7 @@ pub(super) enum Destination {
     Frame(u64),
 }
 
-fn plain(text: impl ToString) -> (Ink, String) {
+fn plain(text: impl std::fmt::Display) -> (Ink, String) {
     (Ink::Plain, text.to_string())
 }
 

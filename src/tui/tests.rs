@@ -19,7 +19,7 @@ use super::{
     event::Events,
     picker::{self, Picker},
 };
-use crate::{capture::Origin, carrier::bpsec::Keys, exercise, session::Plan};
+use crate::{capture::Origin, carrier::bpsec::Keys, exercise, session::Plan, support::text::steers_terminal};
 
 const SMALL: (u16, u16) = (80, 24);
 const LARGE: (u16, u16) = (250, 70);
@@ -263,6 +263,6 @@ fn no_keys_size_or_captured_text_break_anything() {
                 user.press(&random.choice(&keys).unwrap().to_string());
             }
         }
-        assert!(!user.text().replace('\n', "").contains(crate::support::text::steers_terminal));
+        assert!(!user.text().replace('\n', "").contains(steers_terminal));
     }
 }

@@ -55,6 +55,12 @@ fn a_bundle_shows_its_layers_and_says_if_it_holds_no_amp() {
 }
 
 #[test]
+fn a_guess_at_an_adm_s_code_page_is_said() {
+    let [.., legacy] = saved_forms(include_str!("../data/adm/rover.json"));
+    assert!(feed("cat >$T/a && ampscope models --adm $T/a", &legacy).err.contains("it is not UTF-8"));
+}
+
+#[test]
 fn adms_keys_and_reports_read_alike_however_they_were_saved() {
     let report = sh("ampscope report captures/bpv7-oddities.pcap").ok();
     let cases = [

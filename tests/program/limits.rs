@@ -31,7 +31,7 @@ fn counts_and_lengths_that_claim_gigabytes_allocate_nothing() {
     pcap.tcp((2, 1), 1, &[&wire::tcpcl_opening()[..], &[1, 3], &[0; 12], &[0x7f; 8], &[0x9f; 50]].concat());
     pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 0, &wire::bundle(AGENT, MANAGER, 0, &[0; 9]), false));
     pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 1 << 50, &[0; 9], true));
-    assert!(capped("check", &pcap.bytes).ok().contains("warning"));
+    assert!(capped("check", &pcap.bytes).text().contains("reassembly-incomplete"));
     pcap.bytes.extend([[0; 4], [0; 4], [0xf0; 4], [0xf0; 4]].concat());
     capped("dump", &pcap.bytes).refused("frame 4");
 }

@@ -73,10 +73,13 @@ fn the_commands_in_the_docs_print_what_the_docs_say() {
     let mut count = 0;
     for page in pages.filter(|page| page.extension().is_some_and(|end| end == "md")) {
         let text = fs::read_to_string(&page).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let folder = folder.path().display();
+        sh(&format!("ln -s $PWD/captures $PWD/tests {folder}")).ok();
         let blocks = text.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0);
         for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
             let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
-            let ran = sh(&format!("ln -s $PWD/captures $PWD/tests $T && cd $T && {command}"));
+            let ran = sh(&format!("cd {folder} && {command}"));
             let printed = ran.text() + &ran.err;
             assert!(ran.code == Some(0) || !shown.is_empty(), "{command}: {printed}");
             for line in shown.lines() {

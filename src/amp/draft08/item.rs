@@ -5,7 +5,7 @@ use crate::{
     amp::field as shared,
     tree::{Field, Rule, Span, Stored},
     wire::{
-        Step,
+        Step, Stop,
         cbor::{self, BREAK, Head, Major},
     },
 };
@@ -74,7 +74,7 @@ pub(super) fn mismatch(decoder: &mut Decoder<'_>, rule: &'static Rule, head: Hea
     let span = item.unwrap_or(Span::at(decoder.position(), head.size()));
     decoder.report_unless_guessing(rule, span, format!("expected {expected}, found {}", head.describe()));
     decoder.guess();
-    item.map(|item| decoder.skip(item)).ok_or(crate::wire::Stop)
+    item.map(|item| decoder.skip(item)).ok_or(Stop)
 }
 
 /// An unsigned integer, or none after a finding.

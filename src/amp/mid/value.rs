@@ -81,9 +81,13 @@ pub(super) fn text_or_bytes(decoder: &mut Decoder<'_, '_>) -> Step {
     Ok(())
 }
 
+/// Whether a string has a length of its own, and no NUL.
+pub(super) fn has_counted_strings(decoder: &mut Decoder<'_, '_>) -> bool {
+    decoder.syntax().variant == Variant::Agent00 && !decoder.syntax().is_draft_layout
+}
+
 fn string(decoder: &mut Decoder<'_, '_>, place: Place) -> Step {
-    let (variant, is_draft) = (decoder.syntax().variant, decoder.syntax().is_draft_layout);
-    if variant == Variant::Agent00 && !is_draft {
+    if has_counted_strings(decoder) {
         return values::blob(decoder, text);
     }
     if place != Place::Cell && !decoder.rest().ends_with(&[0]) {

@@ -22,10 +22,12 @@ pub(super) fn blob(decoder: &mut Decoder<'_, '_>, read: impl FnOnce(&mut Decoder
     let is_cut = length > decoder.rest().len() as u64;
     decoder.bounded((decoder.since(start), length), &rule::EXTRA_BYTES, "a BLOB", |decoder| {
         // A value that takes all of its BLOB would pass for whole.
-        let is_structure =
-            matches!(decoder.entry().declared, Some(Type::Ac | Type::Expr | Type::Tbl | Type::Dc | Type::Tnvc))
-                || decoder.entry().is_ari;
-        if is_cut && !is_structure && !decoder.entry().declared.is_some_and(Type::is_object) {
+        let Entry { declared, is_ari, span, .. } = *decoder.entry();
+        let has_own_length =
+            declared == Some(Type::Bytes) || (declared == Some(Type::Text) && value::has_counted_strings(decoder));
+        let is_structure = matches!(declared, Some(Type::Ac | Type::Expr | Type::Tbl | Type::Dc | Type::Tnvc))
+            || declared.is_some_and(Type::is_object);
+        if is_cut && !(is_structure || is_ari || (has_own_length && start == span.start())) {
             Err(Stop)
         } else {
             read(decoder)

@@ -6,10 +6,10 @@ use super::{Decoder, V1, ari, field, rule};
 use crate::{
     amp::{
         Context, Pdu, Unit, build,
-        term::{Kind, MessageType, Role, Scalar},
+        term::{Kind, MessageType, Role, Scalar, Term},
     },
     model::{Family, Type},
-    tree::{Span, Stored},
+    tree::{Severity, Span, Stored},
     wire::{
         Step,
         cbor::{self, Major},
@@ -54,9 +54,8 @@ fn message(decoder: &mut Decoder<'_>) -> Step {
             continue;
         }
         let item = ari::ari(decoder, Role::Item)?;
-        follows_fault = decoder.tree.findings[findings..]
-            .iter()
-            .any(|finding| finding.rule.severity() == crate::tree::Severity::Error);
+        follows_fault =
+            decoder.tree.findings[findings..].iter().any(|finding| finding.rule.severity() == Severity::Error);
         if !matches!(item.kind, Kind::Message(_)) && !follows_fault {
             let found = ari::describe(decoder, &item);
             decoder.report(&rule::ARI_NOT_SET, item.span, format!("expected an EXECSET or RPTSET, found {found}"));
@@ -111,9 +110,7 @@ pub(crate) fn identity_length(record: &[u8]) -> Option<usize> {
 /// Decodes and checks a proxy identity.
 pub(crate) fn identity(pdu: &mut Pdu, bytes: &[u8], context: Context<'_>) {
     parse(pdu, bytes, Unit::Ari, Context { is_cut: false, ..context });
-    let is_valid = |term: crate::amp::term::Term<'_>| {
-        term.as_text().is_some_and(is_uri) || term.object_kind() == Some(Type::Ident)
-    };
+    let is_valid = |term: Term<'_>| term.as_text().is_some_and(is_uri) || term.object_kind() == Some(Type::Ident);
     if pdu.tree.findings.is_empty() && !pdu.roots().all(is_valid) {
         let message = "expected a URI such as ipn:2.6, or an endpoint IDENT; found another value";
         pdu.tree.report(&rule::PROXY_IDENTITY, Span::at(0, bytes.len()), message);

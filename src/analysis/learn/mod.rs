@@ -19,7 +19,7 @@ use crate::{
         term::{Scalar, Term},
     },
     carrier::Sighting,
-    model::{Definition, Family, Learned, Slot},
+    model::{Definition, Dialect, Family, Learned, Slot, Type},
     tree::Time,
 };
 
@@ -96,7 +96,7 @@ impl Learner<'_> {
     /// The places that a template's items take in its reports; none if there are too many to keep.
     fn items(&self, template: Term<'_>, params: &[Slot]) -> Option<Vec<Slot>> {
         // Only `amp-mid` puts the values of a nested template among its holder's own.
-        let flattens = template.pdu().family.dialect() == crate::model::Dialect::Mid;
+        let flattens = template.pdu().family.dialect() == Dialect::Mid;
         let (mut items, mut weight) = (Vec::new(), 0);
         for item in template.items() {
             let first = items.len();
@@ -121,7 +121,7 @@ impl Learner<'_> {
 /// An item's parameters as its label shows them; a LABEL becomes the place of the template's parameter.
 fn arguments(item: Term<'_>, params: &[Slot]) -> String {
     let argument = |argument: Term<'_>| {
-        let label = argument.as_id().filter(|_| argument.declared() == Some(crate::model::Type::Label));
+        let label = argument.as_id().filter(|_| argument.declared() == Some(Type::Label));
         let position = label
             .and_then(|label| params.iter().zip(0..).position(|(param, position)| label.is(position, &param.name)));
         position.map_or_else(

@@ -6,7 +6,7 @@ use super::BCB;
 use crate::{
     carrier::bundle::{Bundle, Eid, v7},
     support::text::put,
-    tree::{Field, Span, Stored, Tree, name_in},
+    tree::{Field, FieldType, Span, Stored, Tree, name_in},
     wire::{
         Flaw, Reader, Step,
         cbor::{self, Major},
@@ -130,10 +130,10 @@ fn items(reader: &mut Reader<'_>, [all, one, id]: [&'static Field; 3], known: &[
     let item = |reader: &mut Reader<'_>, _| {
         let field = usize::try_from(integer(reader, id)?).ok().and_then(|id| known.get(id.checked_sub(1)?)).copied();
         Ok(match (field, field.map(Field::value_type), reader.peek().map(Major::of)) {
-            (Some(field), Some(crate::tree::FieldType::Uint), Some(Major::Uint)) => {
+            (Some(field), Some(FieldType::Uint), Some(Major::Uint)) => {
                 Some((field, Item::Number(reader.cbor_uint(field)?)))
             }
-            (Some(field), Some(crate::tree::FieldType::Bytes), Some(Major::Bytes)) => {
+            (Some(field), Some(FieldType::Bytes), Some(Major::Bytes)) => {
                 Some((field, Item::Bytes(reader.cbor_string(Major::Bytes, field)?)))
             }
             _ => reader.cbor_opaque(&VALUE).map(|_| None)?,

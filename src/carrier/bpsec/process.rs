@@ -13,7 +13,7 @@ use crate::{
         trail::Location,
         walk::{Data, Walk},
     },
-    tree::{Rule, Span},
+    tree::{Field, Rule, Severity, Span},
     wire::cbor::{self, Major},
 };
 
@@ -153,7 +153,7 @@ impl Processor<'_> {
                 Ok(()) => Protection::Verified,
                 Err((rule, cause)) => {
                     refusals.push((rule, format!("the {name} on block {target} {cause}")));
-                    if rule.severity() == crate::tree::Severity::Error { Protection::Failed } else { Protection::NoKey }
+                    if rule.severity() == Severity::Error { Protection::Failed } else { Protection::NoKey }
                 }
             };
             if protection == Protection::Failed || self.is_payload(target) {
@@ -269,7 +269,7 @@ struct Operation<'a> {
 }
 
 impl Operation<'_> {
-    fn result(&self, field: &crate::tree::Field) -> Option<&[u8]> {
+    fn result(&self, field: &Field) -> Option<&[u8]> {
         self.results?.bytes(field, self.bytes)
     }
 }

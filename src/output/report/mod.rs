@@ -17,7 +17,7 @@ use crate::{
     capture,
     model::{Namespace, Origin},
     session::{Plan, Record, Settings},
-    support::text::{counted, put, safe},
+    support::text::{clip, counted, put, safe},
     tree::Time,
 };
 
@@ -140,7 +140,7 @@ fn overview(facts: &Facts, options: Options) -> String {
     put!(
         &mut text,
         "Capture:  {}\n          {}, {}\n",
-        crate::support::text::clip(&safe(name), 300),
+        clip(&safe(name), 300),
         counted(facts.frames, "frame"),
         counted(facts.pdus, "PDU")
     );

@@ -12,7 +12,7 @@ use super::replay;
 use crate::{
     amp::{self, Pdu, term::Role, v1},
     analysis::Retention,
-    model::{Dialect, Type},
+    model::{Dialect, Origin, Type},
     session::{
         Decoder, Record, Settings,
         pasted::{self, Pasted},
@@ -164,7 +164,7 @@ fn replace_strings(pdu: &Pdu, bytes: &mut [u8], substitutes: &mut Substitutes) -
         let parts = || pdu.tree.node(term.node()).into_iter().flat_map(|node| node.children());
         let adm = term.reference().filter(|reference| {
             !reference.is_user_defined
-                && reference.namespace().is_some_and(|model| !matches!(model.origin, crate::model::Origin::Traffic(_)))
+                && reference.namespace().is_some_and(|model| !matches!(model.origin, Origin::Traffic(_)))
         });
         let names = [&v1::field::ORGANIZATION_NAME, &v1::field::MODEL_NAME].into_iter().filter(|_| adm.is_some());
         let names: Vec<_> = names

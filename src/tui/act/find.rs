@@ -5,7 +5,7 @@ use crate::{
     output::outline::Item,
     tui::{
         app::App,
-        document::{Finished, Selection, Task},
+        document::{Document, Finished, Selection, Task},
         search::Query,
     },
 };
@@ -95,7 +95,7 @@ impl App {
     }
 
     /// A new search takes the place of an old one, but nothing that of an export.
-    pub(super) fn start_task(&mut self, start: impl FnOnce(&std::sync::Arc<crate::tui::document::Document>) -> Task) {
+    pub(super) fn start_task(&mut self, start: impl FnOnce(&std::sync::Arc<Document>) -> Task) {
         match &self.task {
             Some(task) if task.label != "Searching" => {
                 self.refuse(format!("{} is not finished; Esc cancels it", task.label))

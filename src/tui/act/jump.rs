@@ -3,6 +3,7 @@
 use crate::{
     amp::term::Term,
     analysis::Link,
+    session::{Needs, Record},
     tui::{
         app::{App, Pane, View, Visit},
         document::Selection,
@@ -48,7 +49,7 @@ impl App {
     }
 
     /// Goes to the PDU at a position in the capture, and there to the term that `pick` names.
-    fn jump(&mut self, position: u64, pick: impl FnOnce(&crate::session::Record) -> Option<u32>) {
+    fn jump(&mut self, position: u64, pick: impl FnOnce(&Record) -> Option<u32>) {
         let Some(index) = self.document.index_of(position) else { return self.refuse("That PDU has not been read") };
         self.leave();
         self.reveal(index);
@@ -94,7 +95,7 @@ impl App {
     pub(super) fn go_to_counterpart(&mut self) {
         let Some(open) = &self.open else { return };
         // Results may have come since the record was opened.
-        let Ok(record) = self.document.record(open.index, crate::session::Needs::NOTHING) else { return };
+        let Ok(record) = self.document.record(open.index, Needs::NOTHING) else { return };
         let links = &record.bookmark.insight.links;
         let leads_on = |link: &&Link| link.request.is_some() || !link.responses.is_empty();
         let own = open.terms().find_map(|term| links.iter().find(|link| link.term == term.index));

@@ -15,7 +15,7 @@ use super::{
     keys::{self, Action},
     prompt::Purpose,
 };
-use crate::output::TimeFormat;
+use crate::{amp::render::SUMMARY_LENGTH, output::TimeFormat};
 
 /// How many columns a step to the side scrolls.
 const SIDE_STEP: u16 = 12;
@@ -145,10 +145,7 @@ impl App {
         let step = if is_right { 1 } else { -1 };
         match (self.focus, &mut self.open) {
             (Pane::List, _) => {
-                self.list_left = self
-                    .list_left
-                    .saturating_add_signed(step * SIDE_STEP as isize)
-                    .min(crate::amp::render::SUMMARY_LENGTH)
+                self.list_left = self.list_left.saturating_add_signed(step * SIDE_STEP as isize).min(SUMMARY_LENGTH)
             }
             (Pane::Tree, Some(open)) => {
                 let has_children = open.rows.get(open.selected).is_some_and(|row| row.is_open.is_some());

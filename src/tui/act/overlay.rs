@@ -8,7 +8,7 @@ use crate::{
     tui::{
         app::{App, Menu, Overlay, Pager},
         complete::{Completions, complete},
-        cursor::Viewport,
+        cursor::{Motion, Viewport},
         keys::{self, Action},
         prompt::{Prompt, Purpose},
     },
@@ -129,7 +129,7 @@ fn next_completion(prompt: &mut Prompt, is_forwards: bool) {
 fn page(mut pager: Pager, key: KeyEvent) -> Option<Pager> {
     match keys::action_of(key) {
         Some(Action::Go(motion)) => pager.viewport.scroll(motion, pager.count),
-        Some(Action::Fold) => pager.viewport.scroll(crate::tui::cursor::Motion::HalfPages(2), pager.count),
+        Some(Action::Fold) => pager.viewport.scroll(Motion::HalfPages(2), pager.count),
         Some(Action::Left) => pager.left = pager.left.saturating_sub(SIDE_STEP),
         Some(Action::Right) => pager.left = pager.left.saturating_add(SIDE_STEP),
         Some(Action::Quit | Action::Enter | Action::Help | Action::Detail | Action::Back) => return None,

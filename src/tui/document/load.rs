@@ -9,6 +9,7 @@ use crate::{
     analysis::{Exchange, Retention},
     capture::{Frame, PcapngWriter, Spool},
     carrier::{Notice, bpsec::Keys},
+    output::report::capture_name,
     session::{
         Decoder, Ending, Needs, Observer, Plan, Record, Session, Settings, Tap,
         pasted::{self, Pasted},
@@ -34,7 +35,7 @@ impl Document {
     /// Opens a capture, and goes on reading it in the background.
     pub(in crate::tui) fn load(plan: Plan, waker: Waker) -> Result<Arc<Self>, String> {
         let session = Session::open(&plan, Retention::All).map_err(|error| error.to_string())?;
-        let (name, size) = (crate::output::report::capture_name(&plan), plan.size());
+        let (name, size) = (capture_name(&plan), plan.size());
         let spool = size.is_none().then(Spool::new).transpose().map_err(|error| no_spool(&error))?;
         let spool = spool.map(|spool| (spool.clone(), Mutex::new(PcapngWriter::new(spool))));
         let document = Arc::new(Self { plan: Some(plan), size, spool, ..Self::empty(name, session.decoder(), waker)? });

@@ -14,7 +14,7 @@ pub(super) use task::{Finished, Task, Watch};
 
 use super::event::Waker;
 use crate::{
-    capture::{Interrupt, PcapngWriter, Spool},
+    capture::{Interrupt, Origin, PcapngWriter, Spool, StopAfter},
     session::{Decoder, Needs, Plan, Record, store::Store},
     tree::{Severity, Time},
 };
@@ -87,11 +87,11 @@ impl Document {
     /// A plan that reads all frames so far once more; none if there are no frames to be had.
     pub(super) fn replay(&self) -> Option<Plan> {
         let mut plan = Plan { interrupt: Interrupt::default(), progress: Default::default(), ..self.plan.clone()? };
-        plan.stop = crate::capture::StopAfter { frames: Some(self.index.lock().frames), duration: None };
+        plan.stop = StopAfter { frames: Some(self.index.lock().frames), duration: None };
         if let Some((spool, writer)) = &self.spool {
             // A full disk has been reported, and what did reach the spool can still be saved.
             writer.lock().flush().ok();
-            plan.origins = vec![crate::capture::Origin::Spool(spool.clone())];
+            plan.origins = vec![Origin::Spool(spool.clone())];
         }
         Some(plan)
     }

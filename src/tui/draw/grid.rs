@@ -41,7 +41,7 @@ pub(super) fn draw(
             let text = if name.starts_with('>') { format!("{text:>width$}") } else { safe(text).into_owned() };
             line.extend([theme.span(*ink, &fit(&text, *width)), " ".repeat(GAP).into()]);
         }
-        if number == chosen + 1 { theme.chosen(line, row[0].0, true, area.width) } else { line }
+        if number == chosen + 1 { theme.chosen(&line, row[0].0, true, area.width) } else { line }
     };
     frame.render_widget(Paragraph::new(all().enumerate().map(line).collect::<Vec<_>>()), area);
 }

@@ -14,7 +14,7 @@ use crate::{
         Ink,
         hex::{Mark, as_char, severity_at, visible},
     },
-    session::Place,
+    session::{Located, Place},
     support::text::counted,
     tui::{
         app::{App, Pane},
@@ -48,12 +48,12 @@ pub(in crate::tui) fn byte_at(column: usize, count: usize, length: usize) -> Opt
 pub(super) fn draw(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Theme) {
     let has_focus = app.focus == Pane::Hex;
     let Some(open) = &app.open else {
-        theme.pane(frame, area, "Bytes".into(), String::new(), has_focus);
+        theme.pane(frame, area, "Bytes".into(), "", has_focus);
         return;
     };
     let (bytes, bits) = (open.bytes(), open.lit_bits());
     let place = if has_focus { format!("byte {0} = {0:#x}", open.byte) } else { counted(bytes.len(), "byte") };
-    let inner = theme.pane(frame, area, title(open, &bits, theme), place, has_focus);
+    let inner = theme.pane(frame, area, title(open, &bits, theme), &place, has_focus);
     let digits = offset_digits(bytes.len());
     let count = [32, 16, 8]
         .into_iter()
@@ -111,7 +111,7 @@ fn title(open: &Dissection, bits: &[(usize, u8)], theme: Theme) -> Line<'static>
 }
 
 fn marks(open: &Dissection) -> Vec<Mark> {
-    let mark = |located: crate::session::Located<'_>| {
+    let mark = |located: Located<'_>| {
         let ((source, base), range) = (open.origin(located.place), located.finding.range());
         let own = visible(range.clone(), open.record.bytes_at(located.place).len());
         Some((base + own.start..base + own.end, located.finding.rule.alarm()?))

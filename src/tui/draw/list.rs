@@ -66,7 +66,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Them
     let (has_focus, count, chosen) = (app.focus == Pane::List, app.selection.len(), app.row());
     let place = if count == 0 { String::new() } else { format!("{} of {count}", chosen + 1) };
     let marked = if app.marks.is_empty() { String::new() } else { format!("{} marked, ", app.marks.len()) };
-    let inner = theme.pane(frame, area, "PDUs".into(), marked + &place, has_focus);
+    let inner = theme.pane(frame, area, "PDUs".into(), &(marked + &place), has_focus);
     if count == 0 {
         let text = Paragraph::new(theme.span(Ink::Faint, &why_empty(app))).centered().wrap(Wrap { trim: true });
         return frame.render_widget(text, inner);
@@ -109,7 +109,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Them
         let summary: String = listing.summary.chars().skip(app.list_left).collect();
         let room = usize::from(inner.width).saturating_sub(line.width() + code.len());
         line.extend([theme.span(listing.ink(), &clip(&summary, room)), theme.span(Ink::of(alarm), &code)]);
-        if *row == chosen { theme.chosen(line, listing.ink(), has_focus, inner.width) } else { line }
+        if *row == chosen { theme.chosen(&line, listing.ink(), has_focus, inner.width) } else { line }
     };
     frame.render_widget(Paragraph::new(listings.iter().map(line).collect::<Vec<_>>()), inner);
 }

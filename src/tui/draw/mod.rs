@@ -84,7 +84,7 @@ fn panes(frame: &mut Frame<'_>, body: Rect, app: &mut App, theme: Theme) {
         }
     }
     if !detail.is_empty() {
-        let inner = theme.pane(frame, detail, "Detail".into(), String::new(), false);
+        let inner = theme.pane(frame, detail, "Detail".into(), "", false);
         app.detail().into_iter().for_each(|detail| text::draw(frame, inner, detail, &mut Default::default(), theme));
     }
 }

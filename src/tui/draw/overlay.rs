@@ -102,7 +102,7 @@ fn menu(frame: &mut Frame<'_>, body: Rect, menu: &Menu, theme: Theme) -> Rect {
     let inner = window(frame, area, &menu.title, theme);
     let lines = menu.entries.iter().enumerate().map(|(row, (key, label, _))| {
         let line = Line::from(vec![theme.span(Ink::Name, &format!(" {key}  ")), (*label).into()]);
-        if row == menu.row { theme.chosen(line, Ink::Plain, true, inner.width) } else { line }
+        if row == menu.row { theme.chosen(&line, Ink::Plain, true, inner.width) } else { line }
     });
     frame.render_widget(Paragraph::new(lines.collect::<Vec<_>>()), inner);
     inner
@@ -123,7 +123,7 @@ fn completions(frame: &mut Frame<'_>, body: Rect, Completions { offers, chosen, 
             theme.span(Ink::Plain, &format!(" {}  ", fit(offer, name))),
             theme.span(Ink::Faint, &meaning),
         ]);
-        if Some(row) == *chosen { theme.chosen(line, Ink::Plain, true, inner.width) } else { line }
+        if Some(row) == *chosen { theme.chosen(&line, Ink::Plain, true, inner.width) } else { line }
     });
     frame.render_widget(Paragraph::new(lines.collect::<Vec<_>>()), inner);
 }

@@ -30,7 +30,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, body: Rect, app: &mut App, sheet: Shee
         count.min(cursor.row + 1),
         if sheet.is_cut(document) { "; more are left out" } else { "" }
     );
-    let inner = theme.pane(frame, upper, format!("{} of the whole capture", sheet.title()).into(), place, true);
+    let inner = theme.pane(frame, upper, format!("{} of the whole capture", sheet.title()).into(), &place, true);
     if count == 0 {
         return frame.render_widget(Paragraph::new(theme.span(Ink::Faint, sheet.when_empty())).centered(), inner);
     }
@@ -44,12 +44,12 @@ pub(super) fn draw(frame: &mut Frame<'_>, body: Rect, app: &mut App, sheet: Shee
     if sheet == Sheet::Values {
         let Some(series) = sheet::series(document, cursor.row) else { return };
         let range = format!("{} to {}", series.least, series.most);
-        let inner = theme.pane(frame, lower, theme.span(Ink::Plain, &series.object).into(), range, false);
+        let inner = theme.pane(frame, lower, theme.span(Ink::Plain, &series.object).into(), &range, false);
         plot::draw(&series, inner, frame.buffer_mut(), theme.has_colour);
     } else if let Some(group) = sheet::group(document, cursor.row) {
         let mut detail = Detail::default();
         detail.finding(group.rule, &group.first_message);
-        let inner = theme.pane(frame, lower, "Explanation".into(), group.place(), false);
+        let inner = theme.pane(frame, lower, "Explanation".into(), &group.place(), false);
         text::draw(frame, inner, &detail, &mut Default::default(), theme);
     }
 }

@@ -21,7 +21,7 @@ pub(in crate::tui) fn picker(frame: &mut Frame<'_>, picker: &mut Picker, has_col
     let theme = Theme { has_colour };
     let [body, status, hints] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(3), Constraint::Length(1)]).areas(frame.area());
-    let inner = theme.pane(frame, body, "ampscope: choose a capture or an interface".into(), String::new(), true);
+    let inner = theme.pane(frame, body, "ampscope: choose a capture or an interface".into(), "", true);
     picker.top_line = inner.y + 1;
     let rows = picker.cursor.viewport.show(picker.cursor.row, picker.offers.len(), inner.height.saturating_sub(1));
     let cells = |Offer { origin, description }: &Offer| {

@@ -38,7 +38,7 @@ impl Theme {
     }
 
     /// A chosen row, as one bar across `width`. It is bold only in the pane that has the focus.
-    pub(super) fn chosen(self, line: Line<'_>, ink: Ink, has_focus: bool, width: u16) -> Line<'static> {
+    pub(super) fn chosen(self, line: &Line<'_>, ink: Ink, has_focus: bool, width: u16) -> Line<'static> {
         let style = match ink {
             Ink::Alarm(_) if has_focus => self.style(ink).bold(),
             Ink::Alarm(_) => self.style(ink).not_bold(),
@@ -55,7 +55,7 @@ impl Theme {
         frame: &mut Frame<'_>,
         area: Rect,
         mut title: Line<'_>,
-        right: String,
+        right: &str,
         has_focus: bool,
     ) -> Rect {
         let border = self.style(if has_focus { Ink::Name } else { Ink::Faint });

@@ -25,7 +25,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Them
     let has_focus = app.focus == Pane::Tree;
     let place =
         app.open.as_ref().map(|open| format!("{} of {}", open.line() + 1, open.visible.len())).unwrap_or_default();
-    let inner = theme.pane(frame, area, "Tree".into(), place, has_focus);
+    let inner = theme.pane(frame, area, "Tree".into(), &place, has_focus);
     let Some(open) = &app.open else { return };
     let viewport = &mut app.viewports[Pane::Tree as usize];
     // Where not all fits, AMP matters more than the carriers above it.
@@ -71,5 +71,5 @@ fn line(open: &Dissection, index: usize, width: u16, has_focus: bool, theme: The
         None => (Ink::Plain, String::new()),
     };
     line.push_span(theme.span(ink, &clip(&safe(&text), usize::from(width).saturating_sub(line.width()))));
-    if index == open.selected { theme.chosen(line, Ink::of(row.alarm), has_focus, width) } else { line }
+    if index == open.selected { theme.chosen(&line, Ink::of(row.alarm), has_focus, width) } else { line }
 }

@@ -6,7 +6,7 @@ pub(crate) mod field;
 use super::{Block, Bundle, Eid, MAX_BLOCKS, PAYLOAD_BLOCK};
 use crate::{
     support::text::lossy,
-    tree::{Duration, Field, Span, Stored, Time, Tree, common, name_in},
+    tree::{Duration, Field, NodeId, Span, Stored, Time, Tree, common, name_in},
     wire::{Flaw, Reader, Step, sdnv::sdnv},
 };
 
@@ -69,7 +69,7 @@ fn primary(reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step {
     let length = reader.sdnv(&field::LENGTH)?;
     let start = reader.position();
     // What the endpoints' numbers mean depends on the dictionary, which comes later.
-    let mut endpoints = [(0, 0, crate::tree::NodeId::NONE); 4];
+    let mut endpoints = [(0, 0, NodeId::NONE); 4];
     for (endpoint, [field, ..]) in endpoints.iter_mut().zip(ENDPOINTS) {
         let ((first, second), span) =
             reader.parse("an endpoint", |input| nom::Parser::parse(&mut (sdnv, sdnv), input))?;

@@ -1,5 +1,7 @@
 //! Labels for parameters, entries and cells, and findings for what does not fit its model.
 
+mod report;
+
 use std::mem;
 
 use super::{
@@ -11,11 +13,11 @@ use crate::{
         Pdu,
         reference::Binding,
         render,
-        term::{Kind, MessageType, Role, Scalar, Term},
+        term::{Kind, MessageType, Role, Term},
     },
     model::{Definition, Dialect, Id, Meaning, Origin, Slot, Type},
-    support::text::{Append, counted},
-    tree::{Finding, Rule, Span},
+    support::text::counted,
+    tree::{Finding, Rule, Severity, Span},
 };
 
 /// The most findings about models that one PDU gets; the tree has its own cap on all.
@@ -37,8 +39,7 @@ pub(crate) fn annotate(pdu: &mut Pdu) {
     for Finding { rule, span, message } in out.findings.drain(..) {
         // Where the bytes are at fault already, their misfit is no news.
         let is_explained = |earlier: &Finding| {
-            earlier.rule.severity() == crate::tree::Severity::Error
-                && (span.contains(earlier.span) || earlier.span.contains(span))
+            earlier.rule.severity() == Severity::Error && (span.contains(earlier.span) || earlier.span.contains(span))
         };
         if rule.is_habit() || !pdu.tree.findings.iter().any(is_explained) {
             pdu.tree.report(rule, span, message);
@@ -318,154 +319,6 @@ impl Annotator<'_> {
             });
         }
     }
-
-    /// `nonce` is that of the report's RPTSET.
-    fn report_entries(&mut self, report: Term<'_>, nonce: Option<Scalar>) {
-        let Some(source) = report.child(Role::Source) else { return };
-        let count = report.items().count();
-        let has_nonce = nonce.is_some_and(|nonce| nonce != Scalar::Null);
-        let has_failed = has_nonce && count == 1 && report.items().all(|item| item.scalar() == Some(Scalar::Undefined));
-        if source.kind() == Kind::List {
-            self.list(source, if has_failed { Meaning::Plain } else { Meaning::Template });
-        } else {
-            self.term(source, None);
-        }
-        let definition = source.definition();
-        let template = definition.and_then(|definition| definition.items.as_deref());
-        let expected = match (template, source.kind()) {
-            _ if has_failed => None,
-            (Some(items), _) => Some(items.len()),
-            (None, Kind::List) => Some(source.items().count()),
-            (None, _) if source.object_kind() == Some(Type::Ctrl) => (self.dialect == Dialect::V1).then_some(1),
-            (None, _) => definition
-                .filter(|definition| self.dialect != Dialect::V1 && definition.kind.produces_value())
-                .map(|_| 1),
-        };
-        let may_be_empty = count == 0 && self.dialect != Dialect::V1;
-        if let Some(expected) = expected.filter(|expected| *expected != count && report.is_whole() && !may_be_empty) {
-            let message = || {
-                format!("expected {} for {}, found {count}", counted(expected, "entry"), render::brief_string(source))
-            };
-            self.report(self.rules.report, report.span(), message);
-            return report.items().for_each(|item| self.term(item, None));
-        }
-        if has_nonce && !has_failed && (template.is_some() || source.kind() == Kind::List) {
-            self.report(self.rules.report, source.span(), || {
-                "expected a null nonce for the report of a template, found another".into()
-            });
-        }
-        if definition.is_none()
-            && source.object_kind() == Some(Type::Rptt)
-            && source.reference().is_some_and(|source| source.is_user_defined)
-        {
-            self.report_unknown(source);
-        }
-        let mut inline_items = source.items();
-        for (index, item) in report.items().enumerate() {
-            match (template.filter(|_| !has_failed).map(|items| items.get(index)), source.kind()) {
-                (Some(Some(slot)), _) => {
-                    self.label(item, |out| fill_parameters(out, &slot.name, source));
-                    self.place(item, slot, self.rules.report);
-                }
-                (None, Kind::List) if !has_failed => self.value_of(item, inline_items.next()),
-                (None, _) if count == 1 || !report.is_whole() || source.object_kind() == Some(Type::Ctrl) => {
-                    self.result_of(item, source)
-                }
-                _ => self.term(item, None),
-            }
-        }
-    }
-
-    /// An item that answers for its report's source.
-    fn result_of(&mut self, item: Term<'_>, source: Term<'_>) {
-        let Some(control) = source.definition().filter(|source| source.kind == Type::Ctrl) else {
-            return self.value_of(
-                item,
-                Some(source).filter(|source| {
-                    source.object_kind().is_some_and(|kind| kind.produces_value() || kind == Type::Tblt)
-                }),
-            );
-        };
-        match &control.value {
-            // `inspect` returns the value of the object that it is given.
-            Some(_) if control.name == "inspect" => self.value_of(item, source.items().next()),
-            Some(result) if item.scalar() != Some(Scalar::Null) => {
-                self.label(item, |out| out.push_str(if result.name.is_empty() { &control.name } else { &result.name }));
-                self.place(item, result, self.rules.report);
-            }
-            _ => {
-                self.label(item, |out| out.push_str("Result"));
-                self.term(item, None);
-            }
-        }
-    }
-
-    /// An item that is the value of `producer`: an object or an expression.
-    fn value_of(&mut self, item: Term<'_>, producer: Option<Term<'_>>) {
-        if let Some(producer) = producer {
-            self.label(item, |out| render::brief(out, producer, render::LABEL_LENGTH));
-        }
-        match producer.and_then(Term::definition).and_then(|definition| Some((definition, definition.value.as_ref()?)))
-        {
-            Some((definition, slot)) => {
-                self.place(item, slot, self.rules.report);
-                self.annotation(item).description = self.out.keep(&definition.description);
-            }
-            None => self.term(item, None),
-        }
-    }
-
-    fn table(&mut self, table: Term<'_>, width: u64, slot: Option<&Slot>) {
-        let template = table
-            .child(Role::Source)
-            .inspect(|source| self.term(*source, None))
-            .and_then(Term::definition)
-            .filter(|template| template.kind == Type::Tblt);
-        let declared = template
-            .map(|template| template.columns())
-            .or(slot.map(|slot| &slot.columns[..]))
-            .filter(|columns| !columns.is_empty());
-        let first_row = table.items().next().filter(|row| row.is_whole());
-        let found = if self.dialect == Dialect::Draft08 {
-            first_row.map(|row| row.items().count())
-        } else {
-            Some(width as usize).filter(|_| table.is_whole())
-        };
-        let columns = match (declared, found) {
-            (Some(columns), Some(found)) if columns.len() != found => {
-                let names = || columns.iter().map(|column| &*column.name).collect::<Vec<_>>().join(", ");
-                let message = || format!("expected {} ({}), found {found}", counted(columns.len(), "column"), names());
-                self.report(
-                    self.rules.table,
-                    if self.dialect == Dialect::V1 { table.span() } else { first_row.unwrap_or(table).span() },
-                    message,
-                );
-                &[][..]
-            }
-            _ => declared.unwrap_or_default(),
-        };
-        // Rows share their labels, and an empty table still shows its columns.
-        let own = table.children().take_while(|child| child.role() == Role::Column).filter_map(Term::as_text);
-        let mut labels: smallvec::SmallVec<[Span; 8]> = own.map(|name| self.out.keep(name)).collect();
-        if labels.is_empty() {
-            labels.extend(columns.iter().map(|column| self.out.keep(&column.name)));
-        }
-        self.annotation(table).remark = self.out.compose(|out| {
-            columns
-                .iter()
-                .zip(0..)
-                .for_each(|(column, index)| out.extend([if index > 0 { ", " } else { "" }, &column.name]));
-        });
-        for row in table.items() {
-            for (index, cell) in row.items().enumerate() {
-                self.annotation(cell).label = labels.get(index).copied().unwrap_or_default();
-                match columns.get(index).filter(|_| row.is_whole()) {
-                    Some(column) => self.place(cell, column, self.rules.table),
-                    None => self.term(cell, None),
-                }
-            }
-        }
-    }
 }
 
 /// The kind of object that a sound identifier stands for; a literal is one too.
@@ -473,25 +326,5 @@ fn kind_of(item: Term<'_>) -> Option<Type> {
     match item.reference() {
         Some(reference) => reference.kind.filter(|_| !reference.is_faulty),
         None => item.is_whole().then(|| item.value_type().unwrap_or(Type::Lit)),
-    }
-}
-
-/// Writes an item's name with each `$N` replaced by the template's argument.
-fn fill_parameters(out: &mut String, name: &str, template: Term<'_>) {
-    let Some(first) = name.find('$') else { return out.push_str(name) };
-    out.push_str(&name[..first]);
-    for piece in name[first + 1..].split('$') {
-        let (digits, rest) =
-            piece.split_at(piece.find(|character: char| !character.is_ascii_digit()).unwrap_or(piece.len()));
-        let position = digits.parse::<usize>().ok();
-        let param = position.and_then(|position| template.definition()?.params.get(position));
-        let argument =
-            param.and_then(|param| template.argument(&param.name)).or_else(|| template.items().nth(position?));
-        match (argument, param) {
-            (Some(argument), _) => render::brief(out, argument, render::LABEL_LENGTH),
-            (None, Some(param)) => out.push_str(&param.name),
-            (None, None) => out.put(format_args!("${digits}")),
-        }
-        out.push_str(rest);
     }
 }
