@@ -15,7 +15,7 @@ use crate::rows;
 pub(crate) struct Session {
     decoder: Decoder,
     /// Each payload that was seen, by a digest of its key and bytes, with its bookmark if it is AMP.
-    seen: HashMap<u64, Option<Bookmark>>,
+    seen: HashMap<u64, Option<Box<Bookmark>>>,
 }
 
 /// Turns a panic into a Lua error, which Wireshark shows in the packet's tree.
@@ -53,7 +53,7 @@ impl Session {
         } else {
             self.decoder.recognize(bytes, envelope)
         };
-        self.seen.insert(key, record.as_ref().map(Record::bookmark));
+        self.seen.insert(key, record.as_ref().map(|record| Box::new(record.bookmark())));
         Ok(record)
     }
 }

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     amp::Unit,
-    analysis::Retention,
+    analysis::{Retention, rule},
     capture::Interrupt,
     carrier::Notice,
     filter::Filter,
@@ -129,6 +129,10 @@ impl Observer for Printing<'_> {
     }
 
     fn notice(&mut self, Notice { frame, finding }: Notice) {
+        // Pasted PDUs are no capture, so that an answer is missing means nothing.
+        if finding.rule == &rule::UNANSWERED {
+            return;
+        }
         self.console.say(
             Some(finding.rule.severity()),
             &format!("input {frame}: {} [{}]", finding.message(), finding.rule.code()),

@@ -114,13 +114,14 @@ fn a_filter_made_from_any_node_selects_its_record() {
 }
 
 #[test]
-fn inputs_that_fuzzing_found_are_handled() {
-    let mut count = 0;
+fn the_seeds_of_fuzzing_and_all_inputs_that_it_found_are_handled() {
+    include_str!("../../tests/data/filters.txt").lines().for_each(|filter| run("filter", filter.as_bytes()));
+    run("adm_json", include_bytes!("../../tests/data/adm/rover.json"));
+    run("adm_yang", include_bytes!("../../tests/data/adm/example-rover.yang"));
+    run("report", include_bytes!("../../tests/data/report-format-1.txt"));
     for (target, exercise) in exercise::ALL {
         for file in fs::read_dir(root().join("fuzz/inputs").join(target)).into_iter().flatten() {
             exercise(&fs::read(file.unwrap().path()).unwrap());
-            count += 1;
         }
     }
-    assert!(count > 0);
 }

@@ -198,6 +198,8 @@ impl App {
         app.apply_filter(&app.options.filter.clone());
         if app.document.plan.is_none() && app.document.len() == 1 {
             app.focus = Pane::Tree;
+            app.open_chosen();
+            app.open.iter_mut().for_each(Dissection::select_worst);
         }
         app
     }

@@ -240,12 +240,13 @@ impl Dissection {
         self.byte = offset;
     }
 
-    /// Selects the first of the worst findings, if there is one that is no habit.
+    /// The row of the first of the worst findings, if there is one that is no habit.
+    pub(super) fn worst(&self) -> Option<usize> {
+        let worst = Some(self.record.alarm()?);
+        self.rows.iter().position(|row| matches!(row.subject, Subject::Finding(_)) && row.alarm == worst)
+    }
+
     pub(super) fn select_worst(&mut self) {
-        let worst = self.record.alarm().filter(|_| !self.rows.is_empty());
-        let is_it = |row: &Row| matches!(row.subject, Subject::Finding(_)) && worst.is_some() && row.alarm == worst;
-        if let Some(row) = self.rows.iter().position(is_it) {
-            self.select(row);
-        }
+        self.worst().into_iter().for_each(|row| self.select(row));
     }
 }

@@ -183,6 +183,12 @@ fn next_finding_passes_over_habits_and_stops_at_an_unanswered_control() {
 }
 
 #[test]
+fn next_finding_first_stops_in_the_open_pdu() {
+    let mut user = User::of(RULES, SMALL);
+    assert_eq!([":26\r]", "]"].map(|keys| user.press(keys).frame()), [26, 42]);
+}
+
+#[test]
 fn rows_of_other_views_lead_to_their_pdus() {
     for (keys, filter, count) in [
         ("2\r", "finding.code == \"v1-value-negative-unsigned\"", 2),

@@ -33,7 +33,14 @@ fn counts_and_lengths_that_claim_gigabytes_allocate_nothing() {
     pcap.udp((2, 1), 1113, &wire::ltp_red(2, 7, 1 << 50, &[0; 9], true));
     assert!(capped("check", &pcap.bytes).text().contains("reassembly-incomplete"));
     pcap.bytes.extend([[0; 4], [0; 4], [0xf0; 4], [0xf0; 4]].concat());
-    capped("dump", &pcap.bytes).refused("frame 4");
+    capped("dump", &pcap.bytes).refused("a record claims 4042322176 bytes");
+}
+
+#[test]
+fn countless_pasted_controls_are_not_each_called_unanswered() {
+    let controls =
+        [hex::decode("018214").unwrap(), wire::head(4, 60_001), vec![7], [0x84, 1, 1, 0x22, 2].repeat(60_000)].concat();
+    assert_eq!(capped("decode --file", &controls).err.lines().count(), 1);
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub(super) fn reference(decoder: &mut Decoder<'_>, count: u64) -> Step {
 }
 
 /// An id-int, an id-text, or null (§3.1).
-#[inline]
+#[inline(always)]
 fn id(decoder: &mut Decoder<'_>, as_number: &'static Field, as_name: &'static Field) -> Step<Part> {
     let (head, span) = decoder.look("a part of a reference", cbor::head)?;
     if let Some(number) = head.integer().and_then(|number| i32::try_from(number).ok()) {
@@ -67,6 +67,18 @@ fn id(decoder: &mut Decoder<'_>, as_number: &'static Field, as_name: &'static Fi
         decoder.tree.add(as_number, span, Stored::Int(number.into()));
         return Ok(Part::Number(number.into()));
     }
+    other_id(decoder, head, as_number, as_name)
+}
+
+/// Nearly every part is a number, so the rest stay out of its way.
+#[inline(never)]
+fn other_id(
+    decoder: &mut Decoder<'_>,
+    head: cbor::Head,
+    as_number: &'static Field,
+    as_name: &'static Field,
+) -> Step<Part> {
+    let span = Span::at(decoder.position(), head.size());
     if head.initial == cbor::NULL {
         decoder.pass(span);
         let node = decoder.tree.add(as_number, span, Stored::None);

@@ -72,6 +72,11 @@ impl App {
     }
 
     pub(super) fn go_to_finding(&mut self, is_forwards: bool) {
+        if let Some(open) =
+            self.open.as_mut().filter(|open| is_forwards && open.worst().is_some_and(|row| row > open.selected))
+        {
+            return open.select_worst();
+        }
         let (shown, row) = (self.selection.indexes(), self.row());
         let index = self.document.index.lock();
         let has_alarm = |record: &&u32| index.store.entries()[**record as usize].alarm.is_some();

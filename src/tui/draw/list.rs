@@ -88,7 +88,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Them
         |text: fn(&Listing) -> &str| listings.iter().map(|(.., listing)| text(listing).width()).max().unwrap_or(0);
     let (number, time) = (widest(|listing| &listing.frame).max(3), widest(|listing| &listing.time));
     let endpoint =
-        widest(|listing| &listing.source).max(widest(|listing| &listing.destination)).min(usize::from(inner.width) / 6);
+        widest(|listing| &listing.source).max(widest(|listing| &listing.destination)).min(usize::from(inner.width) / 5);
     let line = |(row, is_marked, listing): &(usize, bool, Listing)| {
         let (alarm, is_roomy) = (listing.worst.map(Rule::severity), inner.width >= ROOMY);
         let mut line = Line::from(vec![

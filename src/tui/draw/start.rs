@@ -39,9 +39,7 @@ pub(in crate::tui) fn picker(frame: &mut Frame<'_>, picker: &mut Picker, has_col
     );
     let message = match &picker.trouble {
         Some(trouble) => theme.span(Ink::Alarm(Severity::Warning), trouble),
-        None => {
-            theme.span(Ink::Faint, " `ampscope FILE` opens any capture, and `ampscope decode --tui HEX` pasted bytes.")
-        }
+        None => theme.span(Ink::Faint, " Elsewhere: `ampscope FILE`, or `ampscope decode --tui HEX` for pasted bytes"),
     };
     frame.render_widget(Paragraph::new(message).wrap(Wrap { trim: false }), status);
     bars::hints(frame, hints, &[("↑↓", "choose"), keys::hint(Action::Enter), keys::hint(Action::Quit)], theme);
