@@ -26,6 +26,8 @@ use super::{
 use crate::{output::Ink, session::Needs, tree::Severity};
 
 const LINES_CACHED: NonZero<usize> = NonZero::new(512).unwrap();
+/// Work that ends this soon is waited for, so that the screen does not flicker and the next key finds it done.
+const MOMENT: Duration = Duration::from_millis(20);
 const RATE_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,6 +161,8 @@ pub(super) struct App {
     troubles_told: usize,
     /// Text that is to go to the terminal's clipboard.
     pub(super) clipboard: Option<String>,
+    /// The user has asked to quit, and an export is still being written.
+    pub(super) is_leaving: bool,
     pub(super) is_done: bool,
 }
 
@@ -191,10 +195,12 @@ impl App {
             was_loading: true,
             troubles_told: 0,
             clipboard: None,
+            is_leaving: false,
             is_done: false,
             document,
             options,
         };
+        app.wait_a_moment(|app| app.document.is_loading());
         app.apply_filter(&app.options.filter.clone());
         if app.document.plan.is_none() && app.document.len() == 1 {
             app.focus = Pane::Tree;
@@ -202,6 +208,13 @@ impl App {
             app.open.iter_mut().for_each(Dissection::select_worst);
         }
         app
+    }
+
+    pub(super) fn wait_a_moment(&mut self, is_busy: impl Fn(&mut Self) -> bool) {
+        let start = Instant::now();
+        while is_busy(self) && start.elapsed() < MOMENT {
+            std::thread::sleep(MOMENT / 40);
+        }
     }
 
     pub(super) fn say(&mut self, message: impl Into<String>) {
@@ -246,15 +259,21 @@ impl App {
         if let Some((severity, message)) = trouble.into_iter().next() {
             self.message = Some((Ink::Alarm(severity), message));
         }
-        if let Some(finished) = self.task.as_ref().and_then(Task::result) {
-            self.task = None;
-            match finished {
-                Finished::Found(index) => self.show_match(index),
-                Finished::Said(message) => self.say(message),
-                Finished::Failed(message) => self.refuse(message),
-            }
-        }
+        self.take_in_task();
         self.open_chosen();
+    }
+
+    /// Returns whether a task is still running.
+    pub(super) fn take_in_task(&mut self) -> bool {
+        let Some(finished) = self.task.as_ref().and_then(Task::result) else { return self.task.is_some() };
+        self.task = None;
+        self.is_done |= std::mem::take(&mut self.is_leaving) && !matches!(finished, Finished::Failed(_));
+        match finished {
+            Finished::Found(index) => self.show_match(index),
+            Finished::Said(message) => self.say(message),
+            Finished::Failed(message) => self.refuse(message),
+        }
+        false
     }
 
     /// The end of a capture tells which controls went unanswered, so what was shown before may be out of date.

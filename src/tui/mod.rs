@@ -81,9 +81,12 @@ fn terminal_error(error: io::Error) -> String {
 }
 
 fn event_loop(app: &mut App, screen: &mut Screen, events: &Events) -> io::Result<()> {
-    while !app.is_done {
+    loop {
         events.rearm();
         app.refresh();
+        if app.is_done {
+            break;
+        }
         screen.draw(|frame| draw::screen(frame, app))?;
         app.clipboard.take().map_or(Ok(()), |text| terminal::copy(&text))?;
         let drawn = Instant::now();

@@ -33,6 +33,16 @@ fn open_filter_select_a_byte_export_and_quit() {
 }
 
 #[test]
+fn quitting_waits_for_an_export() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a"), ampscope_kit::load::capture("amp-08", ampscope_kit::load::Carrier::Udp, 2000))
+        .unwrap();
+    let mut terminal = Terminal::start(&[PROGRAM, "a"], folder.path(), SIZE);
+    assert_eq!(terminal.expect("2000 PDUs").press("elout\rq").finish(), 0);
+    assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap().lines().count(), 2000);
+}
+
+#[test]
 fn a_signal_restores_the_terminal() {
     let folder = folder_with_sample();
     let mut terminal = Terminal::start(&[PROGRAM, "a.pcap"], folder.path(), SIZE);

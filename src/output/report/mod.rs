@@ -118,7 +118,7 @@ fn assemble(
     page.heading("What this report leaves out");
     let criterion =
         if options.is_redacted && facts.criterion.contains('`') { "the filter selects" } else { &facts.criterion };
-    let mut closing = format!("It shows {shown} of the {} that {}.", counted(facts.wanted, "PDU"), safe(criterion));
+    let mut closing = format!("Of the PDUs that {}, it shows {shown} of {}.", safe(criterion), facts.wanted);
     if shown < facts.wanted {
         put!(
             &mut closing,

@@ -5,7 +5,7 @@ use crate::{
     output::outline::Item,
     tui::{
         app::App,
-        document::{Document, Finished, Selection, Task},
+        document::{Document, Finished, Selection, Task, Work},
         search::Query,
     },
 };
@@ -33,6 +33,7 @@ impl App {
         }
         selection.limit = self.selection.limit;
         self.selection = selection;
+        self.wait_a_moment(|app| app.selection.progress().is_some());
     }
 
     pub(super) fn filter_on_field(&mut self) {
@@ -79,7 +80,7 @@ impl App {
         let start = (row + distance).min(indexes.len());
         indexes.rotate_left(start);
         self.start_task(|document| {
-            Task::start(document, ("Searching", indexes.len()), move |document, watch| {
+            Task::start(document, (Work::Search, indexes.len()), move |document, watch| {
                 query
                     .run(document, &indexes, watch)
                     .unwrap_or_else(|error| Finished::Failed(format!("Cannot search: {error}")))
@@ -97,10 +98,11 @@ impl App {
     /// A new search takes the place of an old one, but nothing that of an export.
     pub(super) fn start_task(&mut self, start: impl FnOnce(&std::sync::Arc<Document>) -> Task) {
         match &self.task {
-            Some(task) if task.label != "Searching" => {
-                self.refuse(format!("{} is not finished; Esc cancels it", task.label))
+            Some(task) if task.kind == Work::Export => self.refuse("An export is not finished; Esc cancels it"),
+            _ => {
+                self.task = Some(start(&self.document));
+                self.wait_a_moment(Self::take_in_task);
             }
-            _ => self.task = Some(start(&self.document)),
         }
     }
 }

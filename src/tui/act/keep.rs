@@ -10,7 +10,7 @@ use crate::{
     tui::{
         app::{App, Choice, Clip, Menu, Overlay},
         dissection::Dissection,
-        document::{Finished, Task},
+        document::{Finished, Task, Work},
         export::{Export, Scope},
         prompt::Purpose,
     },
@@ -147,7 +147,7 @@ impl App {
         };
         let scope = Scope { indexes, criterion };
         self.start_task(|document| {
-            Task::start(document, ("Exporting", scope.indexes.len()), move |document, watch| {
+            Task::start(document, (Work::Export, scope.indexes.len()), move |document, watch| {
                 match export.write(document, &scope, &path, watch) {
                     Ok(()) => Finished::Said(format!("Wrote {what} to {}", path.display())),
                     Err(error) => Finished::Failed(format!("Cannot write {}: {error}", path.display())),

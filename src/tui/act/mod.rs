@@ -11,6 +11,7 @@ use crossterm::event::{Event, KeyEventKind};
 use super::{
     app::{App, Overlay, Pager, Pane, View},
     cursor::Motion,
+    document::Work,
     export::Export,
     keys::{self, Action},
     prompt::Purpose,
@@ -38,7 +39,7 @@ impl App {
 
     fn act(&mut self, action: Action) {
         match (action, self.view) {
-            (Action::Quit, _) => self.is_done = true,
+            (Action::Quit, _) => self.quit(),
             (Action::Help, _) => self.overlay = Some(Overlay::Help(Pager::default())),
             (Action::Show(view), _) => self.view = view,
             (Action::Cancel, _) => self.cancel(),
@@ -96,6 +97,12 @@ impl App {
             Action::TimeFormat => self.next_time_format(),
             _ => {}
         }
+    }
+
+    fn quit(&mut self) {
+        let is_exporting = self.task.as_ref().is_some_and(|task| task.kind == Work::Export);
+        self.is_done = !is_exporting || std::mem::replace(&mut self.is_leaving, true);
+        self.say("Quitting once the export is written; q again gives it up");
     }
 
     /// Stops following a live capture, at the PDU that is open.
@@ -175,7 +182,8 @@ impl App {
     /// Esc undoes the most recent thing that is in effect.
     fn cancel(&mut self) {
         if let Some(task) = self.task.take() {
-            self.say(format!("{} was cancelled", task.label));
+            self.say(format!("{} was cancelled", task.kind.label()));
+            self.is_leaving = false;
         } else if self.view != View::Pdus {
             self.view = View::Pdus;
         } else if self.shares.is_zoomed {

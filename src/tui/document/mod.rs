@@ -10,7 +10,7 @@ use std::{io, sync::Arc};
 pub(super) use overview::Overview;
 use parking_lot::{Condvar, Mutex};
 pub(super) use selection::Selection;
-pub(super) use task::{Finished, Task, Watch};
+pub(super) use task::{Finished, Task, Watch, Work};
 
 use super::event::Waker;
 use crate::{

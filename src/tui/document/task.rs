@@ -13,6 +13,18 @@ use std::{
 use super::Document;
 use crate::{capture::Interrupt, tui::event::Waker};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::tui) enum Work {
+    Search,
+    Export,
+}
+
+impl Work {
+    pub(in crate::tui) fn label(self) -> &'static str {
+        if self == Self::Search { "Searching" } else { "Exporting" }
+    }
+}
+
 /// What came of a task.
 pub(in crate::tui) enum Finished {
     /// The record with this index holds what was searched for.
@@ -44,8 +56,7 @@ impl Watch {
 
 /// Dropping it cancels it, and waits until it has cleared up.
 pub(in crate::tui) struct Task {
-    /// Such as "Searching".
-    pub(in crate::tui) label: &'static str,
+    pub(in crate::tui) kind: Work,
     total: usize,
     watch: Watch,
     result: Receiver<Finished>,
@@ -54,13 +65,13 @@ pub(in crate::tui) struct Task {
 impl Task {
     pub(in crate::tui) fn start(
         document: &Arc<Document>,
-        (label, total): (&'static str, usize),
+        (kind, total): (Work, usize),
         work: impl FnOnce(&Document, &Watch) -> Finished + Send + 'static,
     ) -> Self {
         let watch = Watch { steps: Arc::default(), interrupt: Interrupt::default(), waker: document.waker.clone() };
         let (document, own, (sender, result)) = (Arc::clone(document), watch.clone(), mpsc::channel());
         thread::spawn(move || sender.send(work(&document, &own)).map(|()| own.waker.wake()).ok());
-        Self { label, total, watch, result }
+        Self { kind, total, watch, result }
     }
 
     pub(in crate::tui) fn progress(&self) -> (usize, usize) {

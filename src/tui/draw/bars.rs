@@ -85,7 +85,7 @@ pub(super) fn filter(frame: &mut Frame<'_>, area: Rect, app: &App, theme: Theme)
         return prompt(frame, area, own, theme);
     }
     let progress = match (&app.task, app.selection.progress()) {
-        (Some(task), _) => Some((task.label, task.progress())),
+        (Some(task), _) => Some((task.kind.label(), task.progress())),
         (None, progress) => progress.map(|progress| ("Filtering", progress)).filter(|_| !app.document.is_live()),
     };
     let progress = progress
