@@ -189,6 +189,11 @@ fn next_finding_first_stops_in_the_open_pdu() {
 }
 
 #[test]
+fn a_finding_without_a_pdu_is_pointed_out() {
+    assert!(User::of("tcp-gap", SMALL).text().contains("Key 2 shows stream-gap"));
+}
+
+#[test]
 fn rows_of_other_views_lead_to_their_pdus() {
     for (keys, filter, count) in [
         ("2\r", "finding.code == \"v1-value-negative-unsigned\"", 2),

@@ -6,10 +6,10 @@ use parking_lot::{Condvar, Mutex};
 
 use super::{Document, Index, Overview};
 use crate::{
-    analysis::{Exchange, Retention},
+    analysis::{Exchange, Retention, rule},
     capture::{Frame, PcapngWriter, Spool},
     carrier::{Notice, bpsec::Keys},
-    output::report::capture_name,
+    output::{findings::Group, report::capture_name},
     session::{
         Decoder, Ending, Needs, Observer, Plan, Record, Session, Settings, Tap,
         pasted::{self, Pasted},
@@ -62,9 +62,19 @@ impl Document {
         (index.is_loading, index.dropped) = (false, ending.dropped);
         index.trouble.extend(ending.error.iter().map(|error| (Severity::Error, error.to_string())));
         index.trouble.extend(ending.warnings.iter().map(|warning| (Severity::Warning, warning.clone())));
-        if index.store.entries().is_empty() {
-            index.trouble.push((Severity::Note, format!("No AMP was found. {}.", ending.contents())));
-        }
+        let is_empty = index.store.entries().is_empty();
+        // A finding that belongs to no PDU has no row, yet may be why PDUs are missing.
+        let is_unseen = |group: &&Group| {
+            !group.has_records
+                && !rule::is_hindsight(group.rule)
+                && (is_empty || group.rule.alarm() > Some(Severity::Note))
+        };
+        let unseen = index.overview.findings.sorted().into_iter().find(is_unseen);
+        let unseen = unseen
+            .map(|group| format!("Key 2 shows {} in {}: {}", group.rule.code(), group.place(), group.first_message));
+        let lack = is_empty
+            .then(|| format!("No AMP was found. {}. {}", ending.contents(), unseen.clone().unwrap_or_default()));
+        index.trouble.extend(lack.or(unseen).map(|message| (Severity::Note, message)));
         self.announce();
     }
 }

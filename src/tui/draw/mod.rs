@@ -62,7 +62,10 @@ fn panes(frame: &mut Frame<'_>, body: Rect, app: &mut App, theme: Theme) {
         app.areas.panes[app.focus as usize] = body;
     } else {
         // A file of few PDUs needs no long list.
-        let needed = if app.document.is_loading() { u16::MAX } else { app.document.len().clamp(2, 1000) as u16 + 1 };
+        let needed = match app.document.len() {
+            count @ 1..1000 if !app.document.is_loading() => count.max(2) as u16 + 1,
+            _ => u16::MAX,
+        };
         let split = |first| [Constraint::Length(first), Constraint::Fill(1)];
         let [list, rest] = Layout::vertical(split(share(body.height, app.shares.list).clamp(2, needed))).areas(body);
         let [tree, mut hex] = if body.width >= WIDE {
