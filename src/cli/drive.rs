@@ -184,7 +184,6 @@ impl Reading {
 struct Driver<'a> {
     consumer: &'a mut dyn Consumer,
     console: &'a mut Console,
-
     notices: Groups,
     failure: Option<Failure>,
 }

@@ -140,8 +140,7 @@ fn node(out: &mut String, node: Node<'_>, scratch: &mut String) {
         out.push_str(",\"value\":");
         value(out, &found);
     }
-    if node.ready_text().is_none() && node.content().is_none() {
-        // The text of a number needs no escapes.
+    if node.has_plain_text() {
         out.push_str(",\"text\":\"");
         node.write_text(out);
         out.push('"');

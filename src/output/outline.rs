@@ -161,12 +161,6 @@ pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
     }
 }
 
-/// `error 08-truncated`, or `habit …` for one that is no sign of trouble.
-pub(crate) fn write_finding_title(out: &mut String, located: Located<'_>) {
-    let rule = located.finding.rule;
-    out.extend([rule.level(), " ", rule.code()]);
-}
-
 /// The labels from the outermost node down to `node`.
 pub(crate) fn path(node: Node<'_>) -> String {
     let mut path = String::new();

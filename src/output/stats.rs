@@ -175,11 +175,7 @@ impl Stats {
             ));
         }
         let finding = |group: &super::findings::Group| {
-            let name = if is_text {
-                format!("{} {}", group.rule.level(), group.rule.code())
-            } else {
-                group.rule.code().to_owned()
-            };
+            let name = if is_text { group.rule.title().concat() } else { group.rule.code().to_owned() };
             (name, Cell::number(if group.rule.is_habit() { 1 } else { group.count }))
         };
         [

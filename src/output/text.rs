@@ -80,7 +80,7 @@ pub(super) fn row(out: &mut String, row: Row<'_>, palette: Palette, scratch: &mu
     match row.item {
         Item::Finding(located) => palette.paint(out, Ink::of(row.alarm), |out| {
             out.push_str("! ");
-            outline::write_finding_title(out, located);
+            out.extend(located.finding.rule.title());
             out.push_str(": ");
             out.safe(located.finding.message());
             out.extend([" (", located.finding.rule.reference(), ")"]);
@@ -96,21 +96,14 @@ pub(super) fn row(out: &mut String, row: Row<'_>, palette: Palette, scratch: &mu
             palette.paint(out, ink, |out| {
                 if node.has_own_label() { out.safe(node.label()) } else { out.push_str(node.label()) }
             });
-            match node.ready_text() {
-                Some("") => {}
-                Some(text) => {
-                    out.push_str(": ");
-                    out.safe(text);
-                }
-                None if node.content().is_none() => {
-                    out.push_str(": ");
-                    node.write_text(out);
-                }
-                None => {
-                    let text = node.text_in(scratch);
-                    out.push_str(if text.is_empty() { "" } else { ": " });
-                    out.safe(text);
-                }
+            if node.has_plain_text() {
+                out.push_str(": ");
+                node.write_text(out);
+            } else if let text = node.text_in(scratch)
+                && !text.is_empty()
+            {
+                out.push_str(": ");
+                out.safe(text);
             }
             if is_bracketed {
                 out.push(']');

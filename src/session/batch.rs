@@ -125,9 +125,7 @@ impl Batch {
 
     pub(super) fn clear(&mut self) {
         // Records keep their memory, so the few that were huge must not stay around.
-        if self.bytes > BYTES / 32 {
-            self.records.retain(|(record, _)| record.bookmark.arrival.trail.size() <= BYTES / 32);
-        }
+        self.records.retain(|(record, _)| record.bookmark.arrival.trail.size() <= BYTES / 32);
         self.text.clear();
         self.notices.clear();
         self.exchanges.clear();

@@ -6,7 +6,6 @@ use parking_lot::Mutex;
 
 use super::{
     Decoder, Needs, Record, Settings,
-    recognizer::Admission,
     relay::{Source, Stages},
 };
 use crate::{
@@ -179,8 +178,7 @@ impl Session {
 
     /// Reads to the end, on this thread.
     pub(crate) fn run(mut self, needs: Needs, tap: &mut dyn Tap, observer: &mut impl Observer) -> Ending {
-        let stages =
-            Stages::new(&self.decoder, observer, Admission { keeps_nodes: needs.tree, ..Admission::default() }, None);
+        let stages = Stages::new(&self.decoder, observer, needs, None);
         stages.work(&Mutex::new((&mut self.source, tap)), |_, _| true);
         let is_broken_off = stages.is_broken_off();
         self.end(observer, is_broken_off)
@@ -195,8 +193,7 @@ impl Session {
         tap: &mut (dyn Tap + Send),
         observer: &mut (impl Observer + Send),
     ) -> Ending {
-        let admission = Admission { keeps_nodes: needs.tree, ..Admission::default() };
-        let stages = Stages::new(&self.decoder, observer, admission, Some(interrupt));
+        let stages = Stages::new(&self.decoder, observer, needs, Some(interrupt));
         let source = Mutex::new((&mut self.source, tap));
         thread::scope(|scope| {
             if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {

@@ -11,7 +11,7 @@ use std::{
 use parking_lot::Mutex;
 
 use super::{
-    Decoder, Observer, Record, Tap,
+    Decoder, Needs, Observer, Record, Tap,
     batch::Batch,
     recognizer::{Admission, Recognizer},
     turns::Turns,
@@ -83,11 +83,12 @@ impl<'a, O: Observer> Stages<'a, O> {
     pub(super) fn new(
         decoder: &'a Mutex<Decoder>,
         observer: &'a mut O,
-        admission: Admission,
+        needs: Needs,
         interrupt: Option<&'a Interrupt>,
     ) -> Self {
         let recognizer = Turns::new(Recognizer::new(decoder.lock().settings().clone()));
         let (decoder, observer) = (Turns::new(decoder), Turns::new(observer));
+        let admission = Admission { keeps_nodes: needs.tree, ..Admission::default() };
         Self { recognizer, decoder, observer, admission, interrupt, is_broken_off: AtomicBool::new(false) }
     }
 

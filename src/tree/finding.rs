@@ -95,6 +95,11 @@ impl Rule {
         (!self.is_habit).then_some(self.severity)
     }
 
+    /// The pieces of `error 08-truncated`.
+    pub(crate) fn title(&self) -> [&'static str; 3] {
+        [self.level(), " ", self.code()]
+    }
+
     /// `error`, `warning`, `note`, or `habit` for one that is no sign of trouble.
     pub(crate) fn level(&self) -> &'static str {
         self.alarm().map_or("habit", Severity::name)

@@ -135,6 +135,12 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Whether its text is made from a number or a time, and so is never empty and needs no escapes.
+    #[inline]
+    pub(crate) fn has_plain_text(self) -> bool {
+        self.ready_text().is_none() && self.content().is_none()
+    }
+
     /// The text, which is made in `scratch` if it must be made.
     pub(crate) fn text_in<'s>(self, scratch: &'s mut String) -> &'s str
     where

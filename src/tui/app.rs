@@ -62,7 +62,6 @@ pub(super) enum Choice {
     Export(Export),
     Copy(Clip),
     Overwrite(Export, PathBuf),
-    Rename(Export),
 }
 
 pub(super) struct Menu {

@@ -56,7 +56,7 @@ impl Detail {
     }
 
     pub(super) fn finding(&mut self, rule: &Rule, message: &str) {
-        self.say(Ink::of(rule.alarm()), &format!("{} {}", rule.level(), rule.code()));
+        self.say(Ink::of(rule.alarm()), &rule.title().concat());
         self.say(Ink::Plain, message);
         self.section("Rule", &format!("{} ({})", rule.statement(), rule.reference()));
         self.section("Usual cause", rule.cause());

@@ -148,7 +148,7 @@ fn citations(out: &mut String, record: &Record) {
     out.push('\n');
     for &located in findings.iter().take(FINDINGS_CITED) {
         let (finding, rule) = (located.finding, located.finding.rule);
-        outline::write_finding_title(out, located);
+        out.extend(located.finding.rule.title());
         put!(
             out,
             " at {} offset {}, length {}:\n    ",

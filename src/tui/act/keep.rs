@@ -70,7 +70,7 @@ impl App {
 
     pub(super) fn choose(&mut self, choice: Choice) {
         match choice {
-            Choice::Export(export) | Choice::Rename(export) => self.ask_for_path(export),
+            Choice::Export(export) => self.ask_for_path(export),
             Choice::Overwrite(export, path) => self.start_export(export, path),
             Choice::Copy(clip) => {
                 match self.open.as_ref().map(|open| self.clipping(open, clip)).filter(|text| !text.is_empty()) {
@@ -125,7 +125,7 @@ impl App {
             self.refuse(format!("{typed} is the capture being read; choose another name"));
         } else if path.is_file() {
             let entries = vec![
-                ('n', "No, choose another name", Choice::Rename(export)),
+                ('n', "No, choose another name", Choice::Export(export)),
                 ('y', "Yes, overwrite it", Choice::Overwrite(export, path)),
             ];
             self.offer(format!("{typed} exists. Overwrite it?"), entries);

@@ -48,7 +48,7 @@ fn line(open: &Dissection, index: usize, width: u16, has_focus: bool, theme: The
     let (ink, text) = match open.item(index) {
         Some(Item::Finding(located)) => {
             let (ink, rule) = (Ink::of(row.alarm), located.finding.rule);
-            line.push_span(theme.span(ink, &format!("{} {} {}: ", sign(row.alarm), rule.level(), rule.code())));
+            line.push_span(theme.span(ink, &format!("{} {}: ", sign(row.alarm), rule.title().concat())));
             (ink, located.finding.message().to_owned())
         }
         Some(Item::Node(node)) => {
