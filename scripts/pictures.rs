@@ -23,7 +23,7 @@ fn look(cell: &Cell) -> (&'static str, &'static str, String) {
 fn svg(screen: &Screen, (columns, rows): (u16, u16)) -> Result<String, std::fmt::Error> {
     let (width, height) = (f64::from(columns) * CELL.0 + 2.0 * MARGIN, f64::from(rows) * CELL.1 + 2.0 * MARGIN);
     let mut out = format!("<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width:.0} {height}' font-size='14' ");
-    writeln!(out, "font-family='DejaVu Sans Mono,Menlo,Consolas,monospace'>")?;
+    writeln!(out, "xml:space='preserve' font-family='DejaVu Sans Mono,Menlo,Consolas,monospace'>")?;
     writeln!(out, "<rect width='100%' height='100%' rx='6' fill='{BACKGROUND}'/>")?;
     for row in 0..rows {
         let (cells, y): (Vec<_>, _) =
