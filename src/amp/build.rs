@@ -6,8 +6,11 @@ use super::{
 };
 use crate::{
     model::{Catalog, Type},
-    support::text::{Append, counted, put},
-    tree::{Field, NodeId, Rule, Span, Stored, Time, common},
+    support::{
+        append,
+        text::{Append, counted},
+    },
+    tree::{Detail, Field, Message, NodeId, Rule, Span, Stored, Time, common},
     wire::{
         Flaw, MAX_DEPTH, Reader, Step, Stop,
         cbor::{self, Head, Major},
@@ -25,7 +28,7 @@ pub(crate) struct Context<'a> {
     pub(crate) clock: Option<Time>,
     /// Its end is missing, and a carrier has said so already.
     pub(crate) is_cut: bool,
-    pub(crate) keeps_nodes: bool,
+    pub(crate) detail: Detail,
 }
 
 /// A dialect's own state while it decodes.
@@ -56,7 +59,7 @@ pub(super) fn run<D: Syntax>(
     (syntax, leftover): (D, &'static Rule),
     read: impl FnOnce(&mut Decoder<'_, D>) -> Step,
 ) -> D {
-    pdu.reset(bytes, context.keeps_nodes);
+    pdu.reset(bytes, context.detail);
     let Pdu { tree, entries, references, .. } = pdu;
     let cut_at = context.is_cut.then_some(bytes.len());
     let state = Building { entries, references, current: usize::MAX, depth: 0, cut_at, is_guessing: false, syntax };
@@ -89,7 +92,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Reads one term; `read` says what it is by [`Self::begin`], [`Self::refer`] or [`Self::scalar`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn term<T>(&mut self, role: Role, read: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         let outer = self.open_term(role)?;
         let result = read(self);
@@ -98,67 +101,86 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// As [`Self::term`], and returns the term.
+    #[inline(always)]
     pub(super) fn read_term(&mut self, role: Role, read: impl FnOnce(&mut Self) -> Step) -> Step<Entry> {
         let index = self.next_index();
         self.term(role, read)?;
-        Ok(self.state.entries[index].clone())
+        Ok(self.state.entries[index])
     }
 
-    #[inline]
+    #[inline(always)]
     fn open_term(&mut self, role: Role) -> Step<usize> {
-        let here = Span::at(self.position(), self.rest().len().min(1));
-        if self.state.depth > MAX_DEPTH + 2 {
-            return Err(self.fail(Flaw::TooDeep, here, "a value"));
+        let (start, index) = (self.position(), self.state.entries.len());
+        if self.state.depth > MAX_DEPTH + 2 || index >= MAX_TERMS {
+            return Err(self.refuse_term());
         }
-        if self.state.entries.len() >= MAX_TERMS {
-            let stop = if self.state.is_guessing {
-                Stop
-            } else {
-                self.abort(&common::LIMIT, here, format!("expected at most {MAX_TERMS} values in a PDU, found more"))
-            };
-            self.guess();
-            return Err(stop);
-        }
-        let node = self.tree.open(&field::ITEM, here.start());
-        let (kind, name) = (Kind::Unread, Span::default());
-        let entry = Entry {
-            kind,
+        let node = self.tree.open(&field::ITEM, start);
+        append(self.state.entries, || Entry {
+            kind: Kind::Unread,
             role,
             declared: None,
             private_type: 0,
             is_ari: false,
             is_whole: true,
-            span: here,
-            name,
+            span: Span::at(start, 0),
+            name: Span::default(),
             node,
+            index: index as u32,
             end: 0,
-        };
-        self.state.entries.push(entry);
+        });
         self.state.depth += 1;
-        Ok(std::mem::replace(&mut self.state.current, self.state.entries.len() - 1))
+        Ok(std::mem::replace(&mut self.state.current, index))
     }
 
+    #[cold]
+    fn refuse_term(&mut self) -> Stop {
+        let here = Span::at(self.position(), self.rest().len().min(1));
+        if self.state.depth > MAX_DEPTH + 2 {
+            return self.fail(Flaw::TooDeep, here, "a value");
+        }
+        self.report_unless_guessing(
+            &common::LIMIT,
+            here,
+            format_args!("expected at most {MAX_TERMS} values in a PDU, found more"),
+        );
+        self.guess();
+        Stop
+    }
+
+    #[inline(always)]
     fn close_term(&mut self, outer: usize, succeeded: bool) {
         let (end, position) = (self.state.entries.len() as u32, self.position());
         let entry = self.entry();
-        entry.is_whole &= succeeded;
         (entry.end, entry.span) = (end, Span::new(entry.span.start(), position));
-        let (node, is_void) = (entry.node, entry.span.is_empty() && !succeeded);
+        let node = entry.node;
         self.tree.close(node, position);
-        if is_void && self.state.current + 1 == self.state.entries.len() {
-            self.state.entries.pop();
-            self.tree.retract(node);
+        if !succeeded {
+            self.break_term();
         }
         self.state.depth -= 1;
         self.state.current = outer;
     }
 
+    /// Marks the term being read as not whole, or takes it back if nothing of it was read.
+    #[cold]
+    fn break_term(&mut self) {
+        self.entry().is_whole = false;
+        let Entry { span, node, .. } = *self.entry();
+        if span.is_empty() && self.state.current + 1 == self.state.entries.len() {
+            self.state.entries.pop();
+            self.tree.retract(node);
+        }
+    }
+
     /// Says that the term being read holds others.
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin(&mut self, kind: Kind) {
         let entry = self.entry();
         entry.kind = kind;
         let node = entry.node;
+        if node == NodeId::NONE {
+            return;
+        }
         let (field, value) = match kind {
             Kind::Object(_) => (&field::OBJECT, Stored::None),
             Kind::List => (&field::LIST, Stored::None),
@@ -175,34 +197,37 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Says that the term being read is a reference, and lets `read` fill it in.
+    #[inline(always)]
     pub(super) fn refer(&mut self, read: impl FnOnce(&mut Self, &mut Reference) -> Step) -> Step {
-        let index = self.state.references.len();
-        self.state.references.push(Reference::default());
-        self.begin(Kind::Object(index as u32));
-        self.entry().is_ari = true;
-        let mut reference = Reference::default();
+        let mut reference = Reference { term: self.state.current as u32, ..Reference::default() };
         let result = read(self, &mut reference);
         reference.is_faulty |= result.is_err() && reference.object == Default::default();
-        self.state.references[index] = reference;
+        self.begin(Kind::Object(self.state.references.len() as u32));
+        self.entry().is_ari = true;
+        self.state.references.push(reference);
         result
     }
 
     /// Says that the term being read is `scalar`, which was read from `span`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn scalar(&mut self, span: Span, scalar: Scalar) {
         self.scalar_node(span, scalar);
     }
 
-    #[inline]
+    #[inline(always)]
     fn scalar_node(&mut self, span: Span, scalar: Scalar) -> NodeId {
         let entry = self.entry();
         entry.kind = Kind::Scalar(scalar);
-        let (node, role, is_bare) = (entry.node, entry.role, entry.span.start() == span.start());
-        if node == NodeId::NONE {
-            return node;
-        }
+        if entry.node == NodeId::NONE { NodeId::NONE } else { self.show_scalar(span) }
+    }
+
+    /// A scalar that is all of its term becomes the term's node, and one with a type or length before it a child.
+    fn show_scalar(&mut self, span: Span) -> NodeId {
+        let Entry { kind: Kind::Scalar(scalar), node, role, span: whole, .. } = *self.entry() else {
+            return NodeId::NONE;
+        };
         let (field, value) = leaf(role, scalar);
-        if is_bare {
+        if whole.start() == span.start() {
             self.tree.assign(node, field, value);
             node
         } else {
@@ -211,6 +236,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// A time, shown with the number that it was sent as: nothing on the wire says which epoch that counts from.
+    #[inline]
     pub(super) fn time(&mut self, span: Span, scalar: Scalar, raw: u64) {
         let node = self.scalar_node(span, scalar);
         match scalar {
@@ -238,7 +264,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Reports a fault that a wrong guess could have caused.
-    pub(super) fn report_unless_guessing(&mut self, rule: &'static Rule, span: Span, message: String) {
+    pub(super) fn report_unless_guessing(&mut self, rule: &'static Rule, span: Span, message: impl Message) {
         if !self.state.is_guessing {
             self.report(rule, span, message);
         }
@@ -269,9 +295,15 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Shows a number as `name (number)`.
+    #[inline]
     pub(super) fn name_code(&mut self, node: NodeId, name: Option<&str>, code: u64) {
         if let Some(name) = name {
-            self.tree.show_as(node, |out| put!(out, "{name} ({code})"));
+            self.tree.show_as(node, |out| {
+                out.push_str(name);
+                out.push_str(" (");
+                out.number(code);
+                out.push(')');
+            });
         }
     }
 
@@ -300,23 +332,40 @@ impl<D: Syntax> Decoder<'_, D> {
     ) -> Step {
         let available = self.rest_span();
         let is_short = length > available.len() as u64;
-        if is_short && self.state.cut_at != Some(available.end()) && !self.state.is_guessing {
-            let message = format!("expected {what} of {}, found only {}", counted(length, "byte"), available.len());
-            self.report(D::rule_for(Flaw::Short(None)), head.to(available), message);
-        }
         let outer_cut = self.state.cut_at;
         if is_short {
-            self.state.cut_at = Some(available.end());
+            self.fall_short(head.to(available), length, what);
         }
         self.limited(length, |decoder| decoder.fill(leftover, what, read));
         self.state.cut_at = outer_cut;
         if is_short { Err(Stop) } else { Ok(()) }
     }
 
+    /// Notes that what is in sight is less than `length`, which `span` claims.
+    #[cold]
+    fn fall_short(&mut self, span: Span, length: u64, what: &str) {
+        let available = self.rest_span();
+        if self.state.cut_at.replace(available.end()) != Some(available.end()) {
+            let message =
+                format_args!("expected {what} of {}, found only {}", counted(length, "byte"), available.len());
+            self.report_unless_guessing(D::rule_for(Flaw::Short(None)), span, message);
+        }
+    }
+
     /// Lets `read` take all that is in sight, and accounts for what it does not.
+    #[inline]
     fn fill(&mut self, leftover: &'static Rule, what: &'static str, read: impl FnOnce(&mut Self) -> Step) {
         let was_guessing = self.state.is_guessing;
         let result = read(self);
+        if result.is_err() || !self.is_done() {
+            self.account_for_rest(result, leftover, what);
+        }
+        self.take_fault();
+        self.state.is_guessing = was_guessing || self.state.entries.len() >= MAX_TERMS;
+    }
+
+    #[cold]
+    fn account_for_rest(&mut self, result: Step, leftover: &'static Rule, what: &'static str) {
         let rest = self.rest_span();
         let is_known_cut = self.state.cut_at == Some(rest.end());
         let fault = self.take_fault().filter(|fault| !(fault.is_short() && is_known_cut));
@@ -331,7 +380,7 @@ impl<D: Syntax> Decoder<'_, D> {
                 self.report(
                     leftover,
                     rest,
-                    format!("expected the end of {what}, found {} more", counted(rest.len(), "byte")),
+                    format_args!("expected the end of {what}, found {} more", counted(rest.len(), "byte")),
                 );
             }
             _ => {}
@@ -341,15 +390,14 @@ impl<D: Syntax> Decoder<'_, D> {
         } else if let (Err(Stop), Some(entry)) = (result, self.state.entries.get_mut(self.state.current)) {
             entry.is_whole = false;
         }
-        self.state.is_guessing = was_guessing || self.state.entries.len() >= MAX_TERMS;
     }
 
     /// Reads the CBOR string whose head was looked at, joining its pieces. Returns its content and its extent.
     #[inline]
     pub(super) fn string(&mut self, head: Head, not_utf8: &'static Rule) -> Step<(Span, Span)> {
         let start = self.position();
-        let content =
-            if head.is_indefinite() { self.joined_string()? } else { self.cbor_content(head, head.describe())? };
+        let what = if head.major() == Major::Text { "a text string" } else { "a byte string" };
+        let content = if head.is_indefinite() { self.joined_string()? } else { self.cbor_content(head, what)? };
         let (extent, bytes) = (self.since(start), self.tree.bytes(content));
         if head.major() == Major::Text && !bytes.is_ascii() && str::from_utf8(bytes).is_err() {
             self.report(not_utf8, extent, "expected UTF-8 text, found bytes that are not");
@@ -357,6 +405,7 @@ impl<D: Syntax> Decoder<'_, D> {
         Ok((content, extent))
     }
 
+    #[cold]
     fn joined_string(&mut self) -> Step<Span> {
         let (item, _) = self.parse("a string in pieces", cbor::item)?;
         let joined: Vec<u8> = cbor::pieces(item).flat_map(|piece| &item[piece]).copied().collect();

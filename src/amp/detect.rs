@@ -116,7 +116,7 @@ fn is_convincing(pdu: &Pdu, dialect: Dialect, bytes: &[u8]) -> bool {
         pdu.messages().any(|(_, message)| message.children().any(|child| is_endpoint(child) || is_adm_control(child)));
     let is_faultless = pdu.error_count() == 0 && pdu.messages().all(|(_, message)| message.is_whole());
     let has_objects = pdu
-        .references()
+        .references
         .iter()
         .any(|reference| matches!(reference.object, Part::Number(_)) || reference.organization != Part::Absent);
     match dialect {
@@ -193,7 +193,8 @@ fn misfit(pdu: &Pdu) -> usize {
     match pdu.error_count() {
         0 => oddities,
         errors => {
-            let values = pdu.entries.iter().filter(|entry| entry.is_whole && entry.kind != Kind::Unread).count();
+            let values =
+                pdu.entries.iter().filter(|entry| entry.is_whole && !matches!(entry.kind, Kind::Unread)).count();
             const ERROR: usize = 1 << 20;
             (errors.min(3) + 1) * ERROR + oddities.min(ERROR) * 2 - values.min(ERROR / 2) * 2
         }

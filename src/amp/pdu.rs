@@ -1,15 +1,13 @@
 //! One decoded PDU.
 
-use std::iter;
-
 use super::{
     Reference,
     names::Annotations,
     term::{Entry, MessageType, Term},
 };
 use crate::{
-    model::Family,
-    tree::{Severity, Tree},
+    model::{Family, Shelf},
+    tree::{Detail, Severity, Tree},
 };
 
 /// The tree and the terms of one PDU. It is reused, so that decoding allocates nothing once it is warm.
@@ -18,18 +16,32 @@ pub(crate) struct Pdu {
     pub(crate) tree: Tree,
     pub(crate) family: Family,
     pub(super) entries: Vec<Entry>,
+    /// Each after those among its parameters.
     pub(super) references: Vec<Reference>,
+    pub(super) shelf: Shelf,
     pub(super) annotations: Annotations,
     is_described: bool,
 }
 
 impl Pdu {
-    pub(crate) fn reset(&mut self, bytes: &[u8], keeps_nodes: bool) {
-        self.tree.reset(bytes, keeps_nodes);
+    pub(crate) fn reset(&mut self, bytes: &[u8], detail: Detail) {
+        self.tree.reset(bytes, detail);
         self.entries.clear();
         self.references.clear();
         self.annotations.clear();
         self.is_described = false;
+    }
+
+    /// Starts over as no PDU. That is quick if it is none.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        if !self.tree.input().is_empty() {
+            self.reset(&[], Detail::Line);
+        }
+    }
+
+    pub(crate) fn detail(&self) -> Detail {
+        self.tree.detail()
     }
 
     /// True once: the nodes are to get their labels and generated children now.
@@ -38,12 +50,12 @@ impl Pdu {
     }
 
     pub(crate) fn term(&self, index: u32) -> Option<Term<'_>> {
-        self.entries.get(index as usize).map(|entry| Term { pdu: self, entry, index })
+        self.entries.get(index as usize).map(|entry| Term { pdu: self, entry })
     }
 
     /// Every term, outer ones first.
     pub(crate) fn terms(&self) -> impl Iterator<Item = Term<'_>> {
-        (0..).zip(&self.entries).map(|(index, entry)| Term { pdu: self, entry, index })
+        self.entries.iter().map(|entry| Term { pdu: self, entry })
     }
 
     pub(crate) fn roots(&self) -> impl Iterator<Item = Term<'_>> + Clone {
@@ -54,19 +66,37 @@ impl Pdu {
         self.roots().filter_map(|root| Some((root.message_type()?, root)))
     }
 
-    pub(crate) fn references(&self) -> &[Reference] {
-        &self.references
+    /// Every term that is a reference, outer ones first.
+    pub(crate) fn objects(&self) -> impl Iterator<Item = Term<'_>> {
+        self.terms().filter(|term| term.reference().is_some())
     }
 
-    pub(super) fn siblings(&self, mut next: u32, end: u32) -> impl Iterator<Item = Term<'_>> + Clone {
-        iter::from_fn(move || {
-            let term = if next < end { self.term(next)? } else { return None };
-            next = term.entry.end;
-            Some(term)
-        })
+    #[inline]
+    pub(super) fn siblings(&self, first: u32, end: u32) -> Siblings<'_> {
+        Siblings { pdu: self, entries: self.entries.get(..end as usize).unwrap_or_default(), next: first as usize }
     }
 
     pub(super) fn error_count(&self) -> usize {
         self.tree.findings.iter().filter(|finding| finding.rule.severity() == Severity::Error).count()
+    }
+}
+
+/// The terms of one level, in order.
+#[derive(Clone)]
+pub(crate) struct Siblings<'a> {
+    pdu: &'a Pdu,
+    /// Up to the end of that level.
+    entries: &'a [Entry],
+    next: usize,
+}
+
+impl<'a> Iterator for Siblings<'a> {
+    type Item = Term<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Term<'a>> {
+        let entry = self.entries.get(self.next)?;
+        self.next = entry.end as usize;
+        Some(Term { pdu: self.pdu, entry })
     }
 }

@@ -1,9 +1,7 @@
 //! A reference to an object: an ARI that is no literal, or a MID.
 
-use std::sync::Arc;
-
 use crate::{
-    model::{Definition, Id, Namespace, Type},
+    model::{Handle, Id, Type},
     tree::{Span, Tree},
 };
 
@@ -25,6 +23,7 @@ impl Part {
         if let Self::Number(number) = self { Some(number as u64) } else { None }
     }
 
+    #[inline]
     pub(crate) fn as_id(self, tree: &Tree) -> Option<Id<'_>> {
         match self {
             Self::Absent => None,
@@ -34,18 +33,20 @@ impl Part {
     }
 }
 
-/// How much of a reference a model knows.
-#[derive(Clone, Debug, Default)]
+/// How much of a reference a model knows. The handles are those of the PDU's shelf.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) enum Binding {
     #[default]
     Unknown,
-    Namespace(Arc<Namespace>),
-    Object(Arc<Definition>),
+    Namespace(Handle),
+    Object(Handle),
 }
 
 /// The parts of a reference, in the words of `amp-v1`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Reference {
+    /// The index of its term.
+    pub(super) term: u32,
     /// The kind of object that it says it refers to.
     pub(crate) kind: Option<Type>,
     /// The kind to look the object up under. In the older dialects that is written apart, and may differ.
@@ -72,18 +73,6 @@ pub(crate) struct Reference {
 }
 
 impl Reference {
-    pub(crate) fn definition(&self) -> Option<&Arc<Definition>> {
-        if let Binding::Object(definition) = &self.binding { Some(definition) } else { None }
-    }
-
-    pub(crate) fn namespace(&self) -> Option<&Arc<Namespace>> {
-        match &self.binding {
-            Binding::Unknown => None,
-            Binding::Namespace(namespace) => Some(namespace),
-            Binding::Object(definition) => Some(&definition.namespace),
-        }
-    }
-
     /// Whether it names no object, only a model.
     pub(crate) fn is_namespace(&self) -> bool {
         self.kind == Some(Type::Namespace)

@@ -11,17 +11,13 @@
 //! | definition | id, then body, start, period, condition, counts or an item |
 //! | list, map, expression | items, in a map each after its key |
 
-use std::{
-    hash::{Hash, Hasher},
-    iter,
-    sync::Arc,
-};
+use std::{iter, mem, sync::Arc};
 
-use super::{Pdu, Reference, names::Annotation};
+use super::{Pdu, Reference, names::Annotation, reference::Binding};
 use crate::{
-    model::{Definition, Family, Id, Meaning, Type},
-    support::{digest, hasher},
-    tree::{Duration, NodeId, Span, Text, Time},
+    model::{Definition, Family, Id, Meaning, Namespace, Type},
+    support::digest,
+    tree::{Duration, NodeId, Span, Text, Time, Tree},
 };
 
 /// What a message is for, whatever its dialect calls it.
@@ -111,10 +107,26 @@ pub(crate) enum Scalar {
 
 impl Scalar {
     /// An integer of -2^63 .. 2^64-1, of a type that is signed or not.
+    #[inline]
     pub(crate) fn integer(value: i128, declared: Option<Type>) -> Option<Self> {
         let is_signed = value < 0 || matches!(declared, Some(Type::Int | Type::Vast));
         let signed = i64::try_from(value).ok().filter(|_| is_signed).map(Self::Int);
         signed.or_else(|| u64::try_from(value).ok().map(Self::Uint))
+    }
+
+    /// Equal for equal values of one variant.
+    fn digest(self, tree: &Tree) -> u64 {
+        let content = match self {
+            Self::Undefined | Self::Null => u64::MAX,
+            Self::Bool(value) => value.into(),
+            Self::Uint(value) => value,
+            Self::Int(value) => value as u64,
+            Self::Real(value) => value.to_bits(),
+            Self::Text(span) | Self::Bytes(span) => digest(tree.bytes(span)),
+            Self::Time(time) => digest(time),
+            Self::Duration(duration) => digest(duration),
+        };
+        digest((content, mem::discriminant(&self)))
     }
 
     /// The type that comes nearest, for a value that declares none.
@@ -175,7 +187,7 @@ pub(crate) enum Role {
     Evaluations,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     pub(super) kind: Kind,
     pub(super) role: Role,
@@ -191,6 +203,7 @@ pub(super) struct Entry {
     /// The name that the wire gives it.
     pub(super) name: Span,
     pub(super) node: NodeId,
+    pub(super) index: u32,
     /// The index after its last descendant.
     pub(super) end: u32,
 }
@@ -200,12 +213,15 @@ pub(super) struct Entry {
 pub(crate) struct Term<'a> {
     pub(super) pdu: &'a Pdu,
     pub(super) entry: &'a Entry,
-    pub(crate) index: u32,
 }
 
 impl<'a> Term<'a> {
     pub(crate) fn pdu(self) -> &'a Pdu {
         self.pdu
+    }
+
+    pub(crate) fn index(self) -> u32 {
+        self.entry.index
     }
 
     pub(crate) fn kind(self) -> Kind {
@@ -239,14 +255,19 @@ impl<'a> Term<'a> {
     }
 
     pub(crate) fn children(self) -> impl Iterator<Item = Term<'a>> + Clone {
-        self.pdu.siblings(self.index + 1, self.entry.end)
+        self.pdu.siblings(self.index() + 1, self.entry.end)
     }
 
     /// This term and all within it.
     pub(crate) fn descendants(self) -> impl Iterator<Item = Term<'a>> {
-        (self.index..self.entry.end).filter_map(move |index| self.pdu.term(index))
+        self.pdu.entries[self.index() as usize..self.entry.end as usize].iter().map(move |entry| Term { entry, ..self })
     }
 
+    pub(crate) fn has_children(self) -> bool {
+        self.entry.end > self.index() + 1
+    }
+
+    #[inline]
     pub(crate) fn child(self, role: Role) -> Option<Self> {
         // Parts with a role of their own come before the items, of which there may be many.
         self.children()
@@ -321,8 +342,15 @@ impl<'a> Term<'a> {
         self.reference()?.kind
     }
 
+    #[inline]
     pub(crate) fn definition(self) -> Option<&'a Arc<Definition>> {
-        self.reference()?.definition()
+        if let Binding::Object(handle) = self.reference()?.binding { self.pdu.shelf.get(handle) } else { None }
+    }
+
+    /// The model that a reference leads into, whether that has the object or not.
+    pub(crate) fn namespace(self) -> Option<&'a Arc<Namespace>> {
+        let (Binding::Namespace(handle) | Binding::Object(handle)) = self.reference()?.binding else { return None };
+        Some(&self.pdu.shelf.get(handle)?.namespace)
     }
 
     /// The argument for the parameter that the object's definition has under `name`.
@@ -336,6 +364,7 @@ impl<'a> Term<'a> {
     }
 
     /// The type that it has, declared or not.
+    #[inline]
     pub(crate) fn value_type(self) -> Option<Type> {
         self.declared().or_else(|| match self.kind() {
             Kind::Scalar(scalar) => scalar.natural_type(),
@@ -344,17 +373,17 @@ impl<'a> Term<'a> {
     }
 
     pub(super) fn annotation(self) -> Annotation {
-        self.pdu.annotations.of(self.index)
+        self.pdu.annotations.of(self.index())
     }
 
     /// The name that a model or the wire gives this place.
+    #[inline]
     pub(crate) fn label(self) -> Option<&'a str> {
-        let from_model = Some(self.pdu.annotations.text(self.annotation().label)).filter(|label| !label.is_empty());
-        from_model.or_else(|| {
-            Some(self.entry.name)
-                .filter(|name| !name.is_empty())
-                .and_then(|name| str::from_utf8(self.pdu.tree.bytes(name)).ok())
-        })
+        match (self.annotation().label, self.entry.name) {
+            (from_model, _) if !from_model.is_empty() => Some(self.pdu.annotations.text(from_model)),
+            (_, name) if !name.is_empty() => str::from_utf8(self.pdu.tree.bytes(name)).ok(),
+            _ => None,
+        }
     }
 
     pub(crate) fn meaning(self) -> Meaning {
@@ -362,33 +391,35 @@ impl<'a> Term<'a> {
     }
 
     /// A digest that is equal for terms of equal value, however they were encoded.
+    #[inline]
     pub(crate) fn digest(self) -> u64 {
-        let mut state = hasher();
-        std::mem::discriminant(&self.entry.kind).hash(&mut state);
+        let own = self.own_digest();
+        if self.has_children() { self.digest_with_children(own) } else { own }
+    }
+
+    #[inline(always)]
+    fn own_digest(self) -> u64 {
+        let (kind, tree) = (mem::discriminant(&self.entry.kind), &self.pdu.tree);
         match self.kind() {
-            Kind::Scalar(Scalar::Bool(value)) => value.hash(&mut state),
-            Kind::Scalar(Scalar::Uint(_) | Scalar::Int(_)) => self.as_integer().hash(&mut state),
-            Kind::Scalar(Scalar::Real(value)) => value.to_bits().hash(&mut state),
-            Kind::Scalar(scalar @ (Scalar::Text(span) | Scalar::Bytes(span))) => {
-                (scalar.natural_type(), self.pdu.tree.bytes(span)).hash(&mut state);
-            }
-            Kind::Scalar(Scalar::Time(time)) => time.hash(&mut state),
-            Kind::Scalar(Scalar::Duration(duration)) => duration.hash(&mut state),
-            Kind::Scalar(other) => other.natural_type().hash(&mut state),
-            Kind::Object(_) => self.reference().map(|reference| reference.identity).hash(&mut state),
-            Kind::Pattern(text) => self.pdu.tree.str(text).hash(&mut state),
-            _ => {}
+            Kind::Object(_) => self.reference().map_or(0, |reference| reference.identity),
+            Kind::Scalar(Scalar::Int(value @ 0..)) => Scalar::Uint(value as u64).digest(tree),
+            Kind::Scalar(scalar) => scalar.digest(tree),
+            Kind::Pattern(text) => digest((kind, tree.str(text))),
+            _ => digest(kind),
         }
+    }
+
+    fn digest_with_children(self, mut chain: u64) -> u64 {
         // Agents reorder the pairs of a map, so those are summed.
         let (mut key, mut pairs) = (None, 0_u64);
         for child in self.children() {
+            let value = child.digest();
             match key.take() {
-                None if child.role() == Role::Key => key = Some(child.digest()),
-                None => state.write_u64(child.digest()),
-                Some(key) => pairs = pairs.wrapping_add(digest((key, child.digest()))),
+                None if child.role() == Role::Key => key = Some(value),
+                None => chain = digest((chain, value)),
+                Some(key) => pairs = pairs.wrapping_add(digest((key, value))),
             }
         }
-        state.write_u64(pairs);
-        state.finish()
+        chain.wrapping_add(pairs)
     }
 }

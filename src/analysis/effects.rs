@@ -22,7 +22,9 @@ pub(super) enum Certainty {
 }
 
 /// The control's name, if it is one of the agent's own ADM: those alone define and report things.
+#[inline]
 pub(super) fn agent_control(term: Term<'_>) -> Option<&str> {
+    term.object_kind().filter(|kind| *kind == Type::Ctrl)?;
     let Definition { kind: Type::Ctrl, namespace, name, .. } = &**term.definition()? else { return None };
     let agent_adm = match namespace.family {
         Family::V1 => (1, 1),

@@ -18,6 +18,7 @@ use crate::{
     },
     model::{Effects, Family, Type},
     support::{Aging, digest},
+    tree::Detail,
 };
 
 /// How many awaited answers, and how many nonces, are remembered at least.
@@ -29,7 +30,6 @@ const MAX_QUEUE: usize = 256;
 type Waiter = (u64, bool);
 
 /// The exchanges that await one answer, oldest first. Nearly always there is just one.
-#[derive(Default)]
 struct Queue {
     first: Option<Waiter>,
     #[expect(clippy::box_collection, reason = "it keeps the table's many entries small")]
@@ -87,6 +87,7 @@ impl Pairing {
         self.awaited.began_evicting()
     }
 
+    #[inline(never)]
     pub(super) fn request(
         &mut self,
         ledger: &mut Ledger,
@@ -98,7 +99,7 @@ impl Pairing {
         let (is_v1, channel) = (message.pdu().family == Family::V1, channel(message, passage, scope.agent));
         let first = ledger.next_number();
         let mut is_open_ended = false;
-        for target in message.items().filter(|target| target.kind() != Kind::Unread) {
+        for target in message.items().filter(|target| !matches!(target.kind(), Kind::Unread)) {
             let effects = &mut self.effects;
             [&mut effects.results, &mut effects.reports, &mut effects.macros].into_iter().for_each(Vec::clear);
             let certainty = match message.message_type() {
@@ -109,24 +110,29 @@ impl Pairing {
                 Some(MessageType::Define) => Certainty::Known,
                 _ => effects::gather(target, scope, effects),
             };
-            let mut exchange = Exchange::new(passage.seen, target.index, passage.time.unwrap_or_default());
-            exchange.control = target.definition().cloned();
+            let mut exchange = Exchange::new(passage.seen, target.index(), passage.time.unwrap_or_default());
+            exchange.control = target.definition().filter(|_| message.pdu().detail() > Detail::Line).cloned();
             exchange.is_inferred = !is_v1 || channel.is_none();
             (exchange.is_open_ended, exchange.is_opaque) =
                 (certainty != Certainty::Known, certainty == Certainty::Unknown);
             is_open_ended |= exchange.is_open_ended;
-            let results = channel
-                .into_iter()
-                .flat_map(|channel| effects.results.iter().map(move |source| (digest((channel, source)), true)));
-            // `report-on` sends its report without a nonce, and perhaps to another manager.
-            let reports = effects.reports.iter().map(|source| (digest((scope.agent, source)), !is_v1));
-            // A macro that cannot be expanded is itself the source of the failure.
-            let itself = channel
-                .filter(|_| is_v1 && target.object_kind() != Some(Type::Ctrl))
-                .map(|channel| (digest((channel, &target.digest())), false));
-            for (key, is_required) in results.chain(reports).chain(itself) {
-                self.awaited.touch(key).push((ledger.next_number(), is_required));
+            let mut expect = |way: u64, source: u64, is_required| {
+                let waiter = (ledger.next_number(), is_required);
+                self.awaited.update(
+                    digest((way, source)),
+                    |queue| queue.push(waiter),
+                    || Queue { first: Some(waiter), others: None },
+                );
                 exchange.pending += u16::from(is_required);
+            };
+            if let Some(channel) = channel {
+                effects.results.iter().for_each(|source| expect(channel, *source, true));
+            }
+            // `report-on` sends its report without a nonce, and perhaps to another manager.
+            effects.reports.iter().for_each(|source| expect(scope.agent, *source, !is_v1));
+            // A macro that cannot be expanded is itself the source of the failure.
+            if let Some(channel) = channel.filter(|_| is_v1 && target.object_kind() != Some(Type::Ctrl)) {
+                expect(channel, target.digest(), false);
             }
             exchange.pending = exchange.pending.max((is_v1 && channel.is_some() && exchange.is_opaque).into());
             ledger.push(exchange);
@@ -143,13 +149,14 @@ impl Pairing {
             (Some(earlier), Some(nonce)) => insight.report(
                 &rule::NONCE_REUSED,
                 nonce,
-                format!("expected a new nonce, found that of frame {}", earlier.frame),
+                format_args!("expected a new nonce, found that of frame {}", earlier.frame),
             ),
             _ => {}
         }
         self.sets.insert(channel, set);
     }
 
+    #[inline(never)]
     pub(super) fn response(
         &mut self,
         ledger: &mut Ledger,
@@ -170,19 +177,15 @@ impl Pairing {
                 (first, _) => {
                     first.is_none()
                         && message.pdu().family == Family::Draft08
-                        && report.kind() == Kind::Report
+                        && matches!(report.kind(), Kind::Report)
                         && report.is_whole()
                 }
             };
             if let Some(result) = report.items().next().filter(|_| has_failed) {
-                insight.report(
-                    &rule::CONTROL_FAILED,
-                    result,
-                    render::to_string(|out| {
-                        render::brief(out, source, render::LABEL_LENGTH);
-                        out.push_str(" failed: its result is undefined");
-                    }),
-                );
+                insight.report(&rule::CONTROL_FAILED, result, || {
+                    render::to_string(|out| render::brief(out, source, render::LABEL_LENGTH))
+                        + " failed: its result is undefined"
+                });
             }
             let source_digest = source.digest();
             let awaited = self.take_waiter(ledger, digest((channel.unwrap_or(scope.agent), &source_digest)));
@@ -206,8 +209,11 @@ impl Pairing {
                 exchange.pending = exchange.pending.saturating_sub(1);
                 exchange.has_failed |= has_failed;
             }
+            if message.pdu().detail() == Detail::Line {
+                continue;
+            }
             insight.links.push(Link {
-                term: report.index,
+                term: report.index(),
                 request: Some((exchange.request, exchange.term)),
                 responses: SmallVec::new(),
                 delay,

@@ -47,13 +47,14 @@ impl Health {
         self.agents.began_evicting() | self.counters.began_evicting()
     }
 
+    #[inline(never)]
     pub(super) fn observe(&mut self, message: Term<'_>, agent_key: u64, passage: Passage<'_>, insight: &mut Insight) {
         let agent = self.agents.touch(agent_key);
         if explains_reset(message) {
             agent.resets = agent.resets.wrapping_add(1);
         }
         let set_time = message.child(Role::Time);
-        for report in message.items().filter(|item| item.kind() == Kind::Report) {
+        for report in message.items().filter(|item| matches!(item.kind(), Kind::Report)) {
             let own_time = report.child(Role::Time);
             let offset = own_time.and_then(Term::as_duration).unwrap_or(Duration::ZERO);
             let stamp =
@@ -71,7 +72,7 @@ impl Health {
                 } else if value < counter.value && known_resets != agent.resets {
                     counter.resets = Some(agent.resets);
                 } else if value < counter.value {
-                    let message = format!(
+                    let message = format_args!(
                         "expected {label} to be at least {}, as in frame {}; found {value}",
                         counter.value, counter.frame
                     );

@@ -7,7 +7,7 @@ use super::Outcome;
 use crate::{
     amp::{Pdu, term::Term},
     carrier::Sighting,
-    tree::{Duration, Finding, Rule, Stored},
+    tree::{Duration, Finding, Message, Rule, Stored},
 };
 
 crate::tree::fields! {
@@ -50,14 +50,10 @@ impl Insight {
         self.findings.clear();
     }
 
-    pub(super) fn report(
-        &mut self,
-        rule: &'static Rule,
-        at: Term<'_>,
-        message: impl Into<std::borrow::Cow<'static, str>>,
-    ) {
+    #[cold]
+    pub(super) fn report(&mut self, rule: &'static Rule, at: Term<'_>, message: impl Message) {
         if self.findings.len() < MAX_FINDINGS {
-            self.findings.push(Finding::new(rule, at.span(), message));
+            self.findings.push(Finding::at(at.pdu().detail(), rule, at.span(), message));
         }
     }
 

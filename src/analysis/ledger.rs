@@ -147,13 +147,15 @@ pub(crate) struct Ledger {
     pub(crate) retired: Vec<Exchange>,
     sequels: HashMap<u64, Sequel>,
     is_closed: bool,
-    evictions: u64,
+    /// An exchange was retired that anything more could have been learned of.
+    has_lost: bool,
+    has_reported_loss: bool,
 }
 
 impl Ledger {
     pub(super) fn new(retention: Retention) -> Self {
-        let (exchanges, first, retired, sequels, is_closed, evictions) = Default::default();
-        Self { retention, exchanges, first, retired, sequels, is_closed, evictions }
+        let (exchanges, first, retired, sequels, is_closed, has_lost, has_reported_loss) = Default::default();
+        Self { retention, exchanges, first, retired, sequels, is_closed, has_lost, has_reported_loss }
     }
 
     pub(super) fn next_number(&self) -> u64 {
@@ -163,7 +165,9 @@ impl Ledger {
     pub(super) fn push(&mut self, exchange: Exchange) {
         if self.exchanges.len() >= self.retention.capacity() {
             self.first += 1;
-            self.retired.extend(self.exchanges.pop_front());
+            let oldest = self.exchanges.pop_front();
+            self.has_lost |= self.retention == Retention::All || oldest.as_ref().is_some_and(Exchange::is_waiting);
+            self.retired.extend(oldest);
         }
         self.exchanges.push_back(exchange);
     }
@@ -176,11 +180,9 @@ impl Ledger {
         &self.exchanges
     }
 
-    /// True once, after the first exchange was retired that anything more could have been learned of.
+    /// True once, after the first loss.
     pub(super) fn began_evicting(&mut self) -> bool {
-        let is_loss = self.retired.iter().any(|exchange| exchange.is_waiting() || self.retention == Retention::All);
-        self.evictions += u64::from(is_loss);
-        is_loss && self.evictions == 1
+        self.has_lost && !std::mem::replace(&mut self.has_reported_loss, true)
     }
 
     pub(super) fn close(&mut self) {

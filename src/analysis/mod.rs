@@ -95,23 +95,27 @@ impl Analyzer {
             }
             self.health.observe(message, agent, passage, insight);
         }
-        let evictions = [
-            (self.learned.began_evicting(), "the oldest learned definitions are forgotten"),
-            (
-                self.ledger.began_evicting() | self.pairing.began_evicting(),
-                "the oldest controls are no longer paired with results",
-            ),
-            (self.health.began_evicting(), "the oldest agents and counters are forgotten"),
-            (self.periodic.began_refusing(), "further rules are not watched for late reports"),
-        ];
-        for (_, what) in evictions.into_iter().filter(|(began, _)| *began) {
-            self.notices.push(Notice::new(passage.seen.frame, &common::EVICTED, format!("a table is full: {what}")));
-        }
+        self.note_evictions(passage.seen.frame);
     }
 
-    /// The capture has ended, with a frame at this place and time.
-    pub(crate) fn finish(&mut self, last_frame: u64, time: Time) {
-        self.notices.extend(self.periodic.missing(&self.learned, last_frame, time));
+    fn note_evictions(&mut self, frame: u64) {
+        let mut note = |began: bool, what: &str| {
+            if began {
+                self.notices.push(Notice::new(frame, &common::EVICTED, format_args!("a table is full: {what}")));
+            }
+        };
+        note(self.learned.began_evicting(), "the oldest learned definitions are forgotten");
+        note(
+            self.ledger.began_evicting() | self.pairing.began_evicting(),
+            "the oldest controls are no longer paired with results",
+        );
+        note(self.health.began_evicting(), "the oldest agents and counters are forgotten");
+        note(self.periodic.began_refusing(), "further rules are not watched for late reports");
+    }
+
+    /// The capture has ended, with a frame at this place and time. Returns what is left to say.
+    pub(crate) fn finish(&mut self, last_frame: u64, time: Time) -> Vec<Notice> {
         self.ledger.close();
+        self.periodic.missing(&self.learned, last_frame, time)
     }
 }

@@ -97,13 +97,18 @@ impl Periodic {
         let (Some(now), Some(schedule)) = (passage.time, watch.schedule) else { return true };
         if let Some((late, _)) = watch.overdue(scope.learned, now) {
             let skipped = (late / schedule.period.as_seconds()).round() as u64;
-            let missing =
-                if skipped > 0 { format!("; {} may be missing", counted(skipped, "report")) } else { String::new() };
-            let message = format!(
-                "{} is due every {} s, and came {late:.1} s late{missing}",
-                render::brief_string(source),
-                schedule.period
-            );
+            let message = || {
+                let missing = if skipped > 0 {
+                    format!("; {} may be missing", counted(skipped, "report"))
+                } else {
+                    String::new()
+                };
+                format!(
+                    "{} is due every {} s, and came {late:.1} s late{missing}",
+                    render::brief_string(source),
+                    schedule.period
+                )
+            };
             insight.report(&rule::REPORT_LATE, source, message);
             watch.runs = watch.runs.saturating_add(skipped);
         }

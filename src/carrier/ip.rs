@@ -181,6 +181,9 @@ fn salvage(network: &mut Network, walk: &mut Walk<'_>) {
 }
 
 pub(super) fn expire(network: &mut Network, walk: &mut Walk<'_>, now: Time) {
+    if network.fragments.is_empty() {
+        return;
+    }
     network.fragments.abandon_older(Some(now + (Duration::ZERO - FRAGMENT_LIFETIME)), "they did not come within 60 s");
     salvage(network, walk);
 }

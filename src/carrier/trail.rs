@@ -19,10 +19,6 @@ const MAX_RUNS: usize = 2048;
 pub(crate) struct FrameSet(SmallVec<[(u64, u64); 2]>);
 
 impl FrameSet {
-    pub(crate) fn single(frame: u64) -> Self {
-        Self(smallvec::smallvec![(frame, frame)])
-    }
-
     /// As [`Self::join`], but beyond a cap it takes in frames that lie between runs.
     pub(crate) fn extend(&mut self, other: &Self) {
         self.join(other);
@@ -132,7 +128,9 @@ pub(super) struct Mark {
 impl Trail {
     pub(crate) fn start(&mut self, frame: FrameInfo) {
         self.rewind(Mark::default());
-        (self.frame, self.frames) = (frame, FrameSet::single(frame.number));
+        self.frame = frame;
+        self.frames.0.clear();
+        self.frames.0.push((frame.number, frame.number));
     }
 
     /// Returns the new source's index.
@@ -185,11 +183,13 @@ impl Trail {
     /// As `clone_from`, which a derived `Clone` would not spare the allocations.
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.frame = other.frame;
-        self.frames.0.clone_from(&other.frames.0);
+        self.frames.0.clear();
+        other.frames.0.iter().for_each(|run| self.frames.0.push(*run));
         self.bytes.clone_from(&other.bytes);
         self.sources.clone_from(&other.sources);
         self.layers.clone_from(&other.layers);
-        self.findings.clone_from(&other.findings);
+        self.findings.clear();
+        other.findings.iter().for_each(|finding| self.findings.push(finding.clone()));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The walk down one frame, and the state that outlives it.
 
-use std::{borrow::Cow, collections::BTreeMap, mem};
+use std::{collections::BTreeMap, mem};
 
 use super::{
     Arrival, Content, FrameSet, Protocol, SourceKind, Trail,
@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     capture::{Frame, FrameInfo},
-    tree::{Finding, Rule, Severity, Span, Tree, common},
+    tree::{Finding, Message, Rule, Severity, Span, Tree, common},
     wire::{Fault, Reader, Step},
 };
 
@@ -27,7 +27,7 @@ pub(crate) struct Notice {
 }
 
 impl Notice {
-    pub(crate) fn new(frame: u64, rule: &'static Rule, message: impl Into<Cow<'static, str>>) -> Self {
+    pub(crate) fn new(frame: u64, rule: &'static Rule, message: impl Message) -> Self {
         Self { frame, finding: Finding::new(rule, Span::default(), message) }
     }
 }
@@ -132,35 +132,40 @@ impl Walk<'_> {
     /// Runs a decoder over `data` without committing to it.
     #[inline]
     pub(super) fn read<T>(&mut self, data: Data<'_>, decoder: impl FnOnce(&mut Reader<'_>) -> Step<T>) -> Reading<T> {
-        self.state.scratch.reset(&[], false);
+        self.state.scratch.findings.clear();
         let mut reader = Reader::new(data.source, data.span(), &mut self.state.scratch, ());
         let result = decoder(&mut reader).map_err(|_| reader.take_fault());
         Reading { result, length: reader.position() - data.span().start() }
     }
 
     /// Adds `data` to the trail as a layer, with the findings of the decoder that ran last.
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, protocol: Protocol, data: Data<'_>) {
-        let Upper { arrival: Arrival { trail, .. }, scratch, .. } = self.state;
-        trail.layers.push((protocol, data.at));
-        if !scratch.findings.is_empty() {
-            trail.findings.extend(scratch.findings.drain(..).map(|finding| (trail.layers.len() - 1, finding)));
+        self.trail().layers.push((protocol, data.at));
+        if !self.state.scratch.findings.is_empty() {
+            self.adopt_findings();
         }
     }
 
+    #[cold]
+    fn adopt_findings(&mut self) {
+        let Upper { arrival: Arrival { trail, .. }, scratch, .. } = self.state;
+        trail.findings.extend(scratch.findings.drain(..).map(|finding| (trail.layers.len() - 1, finding)));
+    }
+
     /// Adds a finding to the innermost layer.
-    pub(super) fn report(&mut self, rule: &'static Rule, span: Span, message: impl Into<Cow<'static, str>>) {
+    pub(super) fn report(&mut self, rule: &'static Rule, span: Span, message: impl Message) {
         let trail = self.trail();
         trail.findings.push((trail.layers.len().saturating_sub(1), Finding::new(rule, span, message)));
     }
 
     /// Adds a finding on the innermost layer as a whole.
-    pub(super) fn report_layer(&mut self, rule: &'static Rule, message: impl Into<Cow<'static, str>>) {
+    pub(super) fn report_layer(&mut self, rule: &'static Rule, message: impl Message) {
         let span = self.trail().layers.last().map(|(_, at)| at.span).unwrap_or_default();
         self.report(rule, span, message);
     }
 
-    pub(super) fn notice(&mut self, rule: &'static Rule, message: impl Into<Cow<'static, str>>) {
+    pub(super) fn notice(&mut self, rule: &'static Rule, message: impl Message) {
         let frame = self.trail().frame.number;
         self.sink.notice(Notice::new(frame, rule, message));
     }

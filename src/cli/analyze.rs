@@ -22,7 +22,7 @@ use crate::{
         table::TableFormat,
     },
     session::{Decoder, Needs, Record, registry},
-    tree::Severity,
+    tree::{Detail, Severity},
 };
 
 /// Trees are built only for the few records whose findings are shown in full.
@@ -37,7 +37,7 @@ impl Consumer for Checking {
     fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             if self.check.wants_trees(record) {
-                self.decoder.lock().restore(record, true);
+                self.decoder.lock().restore(record, Detail::Nodes);
                 record.complete(Needs::TREES);
             }
             self.check.record(record);
@@ -121,7 +121,7 @@ impl Consumer for Exchanges {
 
 impl Consumer for Ladder {
     fn needs(&self) -> Needs {
-        Needs::SUMMARY
+        Needs::LINE.and(Needs::ANALYSIS)
     }
 
     fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {

@@ -23,7 +23,7 @@ const NOTICES_PRINTED: u64 = 5;
 pub(super) trait Consumer: Send {
     /// What it looks at in a selected record.
     fn needs(&self) -> Needs {
-        Needs::NOTHING
+        Needs::ANALYSIS
     }
 
     /// A printer that may write selected records on any thread, before the consumer sees them.

@@ -8,7 +8,8 @@ use std::{
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::{Build, Definition, Family, Namespace, Origin, Type, table};
+use super::{Build, Definition, Family, Handle, Namespace, Origin, Shelf, Type, table};
+use crate::support::hasher;
 
 /// A part of a reference: a number or a name.
 #[derive(Clone, Copy, Debug)]
@@ -28,12 +29,19 @@ impl Id<'_> {
 
 /// Names hash alike whatever their case.
 impl Hash for Id<'_> {
+    #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
             Id::Number(number) => number.hash(state),
-            Id::Name(name) => name.bytes().chain([0xff]).for_each(|byte| state.write_u8(byte.to_ascii_lowercase())),
+            Id::Name(name) => caseless_digest(name).hash(state),
         }
     }
+}
+
+fn caseless_digest(name: &str) -> u64 {
+    let mut state = hasher();
+    name.bytes().chain([0xff]).for_each(|byte| state.write_u8(byte.to_ascii_lowercase()));
+    state.finish()
 }
 
 /// An ADM: a namespace and its objects.
@@ -42,6 +50,8 @@ pub(crate) struct Model {
     pub(crate) namespace: Arc<Namespace>,
     pub(crate) objects: Vec<Arc<Definition>>,
     by_number: HashMap<(Type, i64), SmallVec<[u32; 2]>>,
+    /// Its own place on its catalog's shelf. Those of its objects follow.
+    handle: Handle,
 }
 
 impl Model {
@@ -53,33 +63,44 @@ impl Model {
         for (index, object) in (0..).zip(&objects) {
             by_number.entry((object.kind, object.number)).or_default().push(index);
         }
-        Self { namespace, objects, by_number }
+        Self { namespace, objects, by_number, handle: Handle::default() }
     }
 
-    /// Every meaning that a number has in some build.
-    pub(crate) fn meanings(&self, kind: Type, number: i64) -> impl Iterator<Item = &Arc<Definition>> + Clone {
-        self.by_number.get(&(kind, number)).into_iter().flatten().map(|index| &self.objects[*index as usize])
+    /// The handle of a definition that stands for its namespace.
+    pub(crate) fn handle(&self) -> Handle {
+        self.handle
+    }
+
+    /// The index of every meaning that a number has in some build.
+    #[inline]
+    fn meanings(&self, kind: Type, number: i64) -> &[u32] {
+        self.by_number.get(&(kind, number)).map_or(&[], |indices| indices)
     }
 
     pub(crate) fn object(&self, kind: Type, id: Id<'_>) -> Option<&Arc<Definition>> {
         match id {
-            Id::Number(number) => self.meanings(kind, number).next(),
+            Id::Number(number) => self.meanings(kind, number).first().map(|index| &self.objects[*index as usize]),
             Id::Name(_) => self.objects.iter().find(|object| object.kind == kind && id.is(object.number, &object.name)),
         }
     }
 
     /// The meaning of a number in `build`, unless only another build's `fits` what was sent.
+    #[inline]
     pub(crate) fn object_in(
         &self,
         build: Build,
         (kind, number): (Type, i64),
         fits: impl Fn(&Definition) -> bool,
-    ) -> Option<&Arc<Definition>> {
-        let mut meanings = self.meanings(kind, number);
-        match meanings.clone().count() {
-            ..=1 => meanings.next(),
-            _ => meanings.min_by_key(|meaning| (!fits(meaning), !meaning.builds.contains(&build))),
-        }
+    ) -> Option<Handle> {
+        let rank = |index: &&u32| {
+            let meaning = &self.objects[**index as usize];
+            (!fits(meaning), !meaning.builds.contains(&build))
+        };
+        let index = match self.meanings(kind, number) {
+            [only] => only,
+            several => several.iter().min_by_key(rank)?,
+        };
+        Some(self.handle.after(1 + index))
     }
 }
 
@@ -101,6 +122,7 @@ pub struct Catalog {
     models: Vec<Arc<Model>>,
     /// Of two models with one number, only the first added is here; the other is found by name alone.
     by_number: HashMap<(Family, i64, i64), Arc<Model>>,
+    shelf: Shelf,
 }
 
 impl Catalog {
@@ -110,18 +132,31 @@ impl Catalog {
     }
 
     pub(crate) fn empty() -> Self {
-        Self { models: Vec::new(), by_number: HashMap::default() }
+        Self { models: Vec::new(), by_number: HashMap::default(), shelf: Shelf::default() }
     }
 
     pub(crate) fn models(&self) -> impl Iterator<Item = &Model> {
         self.models.iter().map(|model| &**model)
     }
 
+    /// All definitions, by the handles that its models give out.
+    pub(crate) fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
     /// Outside `amp-v1` the organization is number 0.
+    #[inline]
     pub(crate) fn model(&self, family: Family, organization: Id<'_>, model: Id<'_>) -> Option<&Model> {
-        if let (Id::Number(organization), Id::Number(model)) = (organization, model) {
-            return self.by_number.get(&(family, organization, model)).map(|model| &**model);
+        match (organization, model) {
+            (Id::Number(organization), Id::Number(model)) => {
+                self.by_number.get(&(family, organization, model)).map(|model| &**model)
+            }
+            _ => self.model_by_name(family, organization, model),
         }
+    }
+
+    #[inline(never)]
+    fn model_by_name(&self, family: Family, organization: Id<'_>, model: Id<'_>) -> Option<&Model> {
         let named = self.models().find(|Model { namespace, .. }| {
             namespace.family == family
                 && organization.is(namespace.organization_number, &namespace.organization)
@@ -135,7 +170,10 @@ impl Catalog {
 
     /// Adds a model in place of any of its name. It takes the number too, unless a peer holds that.
     pub(crate) fn add(&mut self, model: Model) {
-        let model = Arc::new(model);
+        let namespace = Arc::clone(&model.namespace);
+        let itself = Arc::new(Definition { namespace, ..Definition::new(Type::Namespace, model.namespace.number, "") });
+        let handle = self.shelf.add_shared([itself].into_iter().chain(model.objects.iter().cloned()));
+        let model = Arc::new(Model { handle, ..model });
         let new = &model.namespace;
         self.models.retain(|old| !old.namespace.is_namesake(new));
         self.by_number.retain(|_, old| !old.namespace.is_namesake(new));

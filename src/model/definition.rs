@@ -161,7 +161,6 @@ pub(crate) struct Effects {
 
 /// One object of a model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[repr(align(64))] // Keeps the count of its `Arc`, which one thread writes, apart from what the other reads.
 pub(crate) struct Definition {
     pub(crate) kind: Type,
     pub(crate) number: i64,

@@ -53,7 +53,9 @@ impl Learned {
     /// The definition in force at `position`. A deleted one still is: its reports may be in flight.
     pub(crate) fn at(&self, key: u64, position: u64) -> Option<&Arc<Definition>> {
         let versions = self.versions.get(&key)?;
-        let known = versions.partition_point(|version| version.since <= position);
+        let is_latest = versions.back()?.since <= position;
+        let known =
+            if is_latest { versions.len() } else { versions.partition_point(|version| version.since <= position) };
         versions.get(known.checked_sub(1)?)?.definition.as_ref()
     }
 

@@ -1,6 +1,6 @@
 //! The types of values and objects, with one name across the dialects.
 
-use std::fmt;
+use std::{fmt, iter};
 
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +17,12 @@ macro_rules! types {
         impl Type {
             const ALL: &[Self] = &[$(Self::$variant),*];
 
+            fn named_exactly(name: &str) -> Option<Self> {
+                match name { $($name => Some(Self::$variant),)* _ => None }
+            }
+
             pub(crate) fn name(self) -> &'static str {
-                [$($name),*][self as usize]
+                match self { $(Self::$variant => $name),* }
             }
         }
     };
@@ -46,10 +50,13 @@ pub(crate) const V1_TYPE_NAMES: Names = &[
 impl Type {
     /// By its name here, or by another that a dialect's ADMs use; in any case.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        const SYNONYMS: [(&str, Type); 4] =
-            [("STR", Type::Text), ("BLOB", Type::Bytes), ("MDAT", Type::Meta), ("OP", Type::Oper)];
-        let known = Self::ALL.iter().map(|known| (known.name(), *known)).chain(SYNONYMS);
-        known.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, known)| known)
+        Self::named_exactly(name).or_else(|| match name.to_ascii_uppercase().as_str() {
+            "STR" => Some(Self::Text),
+            "BLOB" => Some(Self::Bytes),
+            "MDAT" => Some(Self::Meta),
+            "OP" => Some(Self::Oper),
+            name => Self::named_exactly(name),
+        })
     }
 
     #[rustfmt::skip]
@@ -145,7 +152,9 @@ impl TypeSet {
     }
 
     pub(crate) fn members(self) -> impl Iterator<Item = Type> {
-        Type::ALL.iter().copied().filter(move |member| self.0 & 1 << *member as u32 != 0)
+        let without_lowest = |bits: &u64| Some(bits & bits.wrapping_sub(1));
+        iter::successors(Some(self.0), without_lowest)
+            .map_while(|bits| Type::ALL.get(bits.trailing_zeros() as usize).copied())
     }
 
     /// The type, if there is just one.

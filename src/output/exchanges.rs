@@ -37,7 +37,7 @@ impl<T> Requests<T> {
             self.0.extend(
                 message
                     .items()
-                    .map(|control| ((record.position(), control.index), (describe(message, control), is_selected))),
+                    .map(|control| ((record.position(), control.index()), (describe(message, control), is_selected))),
             );
         }
         for (request, control) in

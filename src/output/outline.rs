@@ -1,5 +1,7 @@
 //! A record as the rows of one tree: frame, carriers, AMP, and each finding under the node that it is about.
 
+use std::{array, sync::LazyLock};
+
 use smallvec::SmallVec;
 
 use crate::{
@@ -35,6 +37,10 @@ fn tree_key(record: &Record, place: Place) -> usize {
     }
 }
 
+fn bit(node: usize) -> u64 {
+    1 << (node % 64)
+}
+
 struct Walker<'a, V> {
     record: &'a Record,
     visit: V,
@@ -42,11 +48,13 @@ struct Walker<'a, V> {
     findings: SmallVec<[((usize, usize), Located<'a>); 4]>,
     /// Each node that holds an alarming finding, and each node around it; sorted.
     alarms: Vec<((usize, usize), Severity)>,
+    /// The [`bit`] of each node in either list, which spares nearly all others the search.
+    marked: u64,
 }
 
 /// Calls `visit` with each row of a [complete](Record::complete) record. It returns whether to go into that row.
 pub(crate) fn walk<'a>(record: &'a Record, visit: impl FnMut(Row<'a>) -> bool) {
-    let mut walker = Walker { record, visit, findings: SmallVec::new(), alarms: Vec::new() };
+    let mut walker = Walker { record, visit, findings: SmallVec::new(), alarms: Vec::new(), marked: 0 };
     for located in record.located() {
         let (node, tree) = (record.node_of(located), tree_key(record, located.place));
         walker.findings.push((node.map_or((0, NodeId::NONE.index()), |node| (tree, node.id().index())), located));
@@ -58,6 +66,8 @@ pub(crate) fn walk<'a>(record: &'a Record, visit: impl FnMut(Row<'a>) -> bool) {
     }
     walker.findings.sort_by_key(|(node, _)| *node);
     walker.alarms.sort_unstable_by_key(|&(node, alarm)| (node, std::cmp::Reverse(alarm)));
+    let keys = walker.findings.iter().map(|(key, _)| key).chain(walker.alarms.iter().map(|(key, _)| key));
+    walker.marked = keys.fold(0, |marked, (_, node)| marked | bit(*node));
     walker.record_rows();
 }
 
@@ -69,15 +79,15 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
             self.facts_in(frame, Place::Layer(0));
         }
         for layer in record.layers() {
-            self.node(layer.root(), 0, Place::Layer(layer.index));
+            self.nodes([layer.root()].into_iter(), 0, Place::Layer(layer.index));
         }
-        record.proxy.tree.roots().for_each(|root| self.node(root, 0, Place::Identity));
+        self.nodes(record.proxy.tree.roots(), 0, Place::Identity);
         let alarm = record.findings().filter_map(|finding| finding.rule.alarm()).max();
         let heading = fact(&facts::AMP);
         if heading.is_none_or(|heading| self.fact(heading, 0, Place::Pdu, alarm)) {
             let depth = usize::from(heading.is_some());
             self.findings_at((0, NodeId::NONE.index()), depth);
-            record.tree().for_each(|root| self.node(root, depth, Place::Pdu));
+            self.nodes(record.tree(), depth, Place::Pdu);
             heading.into_iter().for_each(|heading| self.facts_in(heading, Place::Pdu));
         }
     }
@@ -94,27 +104,25 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
         }
     }
 
-    fn node(&mut self, node: Node<'a>, depth: usize, place: Place) {
-        let key = (tree_key(self.record, place), node.id().index());
-        let alarm = self
-            .alarms
-            .get(self.alarms.partition_point(|(other, _)| *other < key))
-            .filter(|(other, _)| *other == key)
-            .map(|(_, alarm)| *alarm);
-        let has_findings = self.findings.binary_search_by_key(&key, |(other, _)| *other).is_ok();
-        if (self.visit)(Row {
-            depth,
-            item: Item::Node(node),
-            place,
-            span: node.span(),
-            alarm,
-            has_children: node.has_children() || has_findings,
-        }) {
-            if has_findings {
-                self.findings_at(key, depth + 1);
+    fn nodes(&mut self, nodes: impl Iterator<Item = Node<'a>>, depth: usize, place: Place) {
+        for node in nodes {
+            let is_marked = self.marked & bit(node.id().index()) != 0;
+            let key = is_marked.then(|| (tree_key(self.record, place), node.id().index()));
+            let (alarm, has_findings) = key.map_or((None, false), |key| self.trouble_at(key));
+            let has_children = node.has_children() || has_findings;
+            let row = Row { depth, item: Item::Node(node), place, span: node.span(), alarm, has_children };
+            if (self.visit)(row) && has_children {
+                key.into_iter().for_each(|key| self.findings_at(key, depth + 1));
+                self.nodes(node.children(), depth + 1, place);
             }
-            node.children().for_each(|child| self.node(child, depth + 1, place));
         }
+    }
+
+    /// A node's alarm, and whether it has findings of its own.
+    fn trouble_at(&self, key: (usize, usize)) -> (Option<Severity>, bool) {
+        let worst = self.alarms.get(self.alarms.partition_point(|(other, _)| *other < key));
+        let alarm = worst.filter(|(other, _)| *other == key).map(|(_, alarm)| *alarm);
+        (alarm, self.findings.binary_search_by_key(&key, |(other, _)| *other).is_ok())
     }
 
     fn findings_at(&mut self, key: (usize, usize), depth: usize) {
@@ -141,25 +149,25 @@ pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
         _ => 0,
     };
     // All fields of a word get the same width, which for CBOR and SDNVs is not that of its bytes.
-    let siblings =
-        node.lineage().nth(1).map_or(mask, |word| word.field().bits.iter().fold(mask, |all, field| all | field.mask));
-    for nibble in (0..(u64::BITS - siblings.leading_zeros()).next_multiple_of(8) / 4).rev() {
-        if mask >> (4 * nibble) & 15 == 0 {
-            out.push_str(".... ");
-            continue;
-        }
-        for bit in (4 * nibble..4 * nibble + 4).rev() {
-            out.push(if mask >> bit & 1 == 0 {
-                '.'
-            } else if value >> bit & 1 == 0 {
-                '0'
-            } else {
-                '1'
-            });
-        }
-        out.push(' ');
+    let named = node.lineage().nth(1).map_or(0, |word| word.field().named_bits) | mask;
+    let nibbles_up_to = |bits: u64| (u64::BITS - bits.leading_zeros()).div_ceil(4);
+    let (own, width) = (mask.trailing_zeros() / 4..nibbles_up_to(mask), nibbles_up_to(named).next_multiple_of(2));
+    let dots = |out: &mut String, nibbles: u32| out.pattern(".... .... .... .... .... .... ", 5 * nibbles as usize);
+    dots(out, width - own.end);
+    for nibble in own.clone().rev() {
+        let [mask, value] = [mask, value].map(|bits| (bits >> (4 * nibble) & 15) as usize);
+        out.push_str(&NIBBLES[16 * mask + value][..5]);
     }
+    dots(out, own.start);
 }
+
+/// The four bits of a nibble and a blank, by its mask and its value.
+static NIBBLES: LazyLock<[String; 256]> = LazyLock::new(|| {
+    array::from_fn(|index| {
+        let bit = |place: usize| if index >> 4 >> place & 1 == 0 { '.' } else { ['0', '1'][index >> place & 1] };
+        [bit(3), bit(2), bit(1), bit(0), ' '].into_iter().collect()
+    })
+});
 
 /// The labels from the outermost node down to `node`.
 pub(crate) fn path(node: Node<'_>) -> String {

@@ -44,7 +44,7 @@ impl Printer {
 
     pub(crate) fn needs(&self) -> Needs {
         match &self.format {
-            Format::Text { with_tree: false, .. } => Needs::SUMMARY,
+            Format::Text { with_tree: false, .. } => Needs::LINE,
             Format::Text { .. } => Needs::TREES,
             Format::JsonLines | Format::Json => Needs::TREES.without_facts(),
             Format::Ek(fields) if fields.is_empty() => Needs::ALL,

@@ -142,7 +142,7 @@ impl Stats {
             .filter(|term| term.role() != Role::Key)
             .filter_map(|term| Some((term, term.reference()?)))
         {
-            let key = reference.definition().map_or(reference.identity, |definition| digest(&definition.name));
+            let key = term.definition().map_or(reference.identity, |definition| digest(&definition.name));
             self.objects.add(key, || render::to_string(|out| render::name(out, term)));
         }
     }

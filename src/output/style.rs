@@ -20,8 +20,9 @@ impl Ink {
         alarm.map_or(Self::Faint, Self::Alarm)
     }
 
-    fn code(self) -> &'static str {
-        match self {
+    #[inline(never)]
+    fn start(self, out: &mut String) {
+        out.push_str(match self {
             Self::Plain => "",
             Self::Faint => "\x1b[2m",
             Self::Strong => "\x1b[1m",
@@ -31,7 +32,7 @@ impl Ink {
             Self::Alarm(Severity::Note) => "\x1b[94m",
             Self::Alarm(Severity::Warning) => "\x1b[33m",
             Self::Alarm(Severity::Error) => "\x1b[1;31m",
-        }
+        });
     }
 }
 
@@ -41,14 +42,23 @@ pub(crate) struct Palette {
 }
 
 impl Palette {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn paint(self, out: &mut String, ink: Ink, write: impl FnOnce(&mut String)) {
-        let is_painted = self.has_colour && ink != Ink::Plain;
-        if is_painted {
-            out.push_str(ink.code());
-        }
+        self.start(out, ink);
         write(out);
-        if is_painted {
+        self.end(out, ink);
+    }
+
+    #[inline(always)]
+    pub(super) fn start(self, out: &mut String, ink: Ink) {
+        if self.has_colour {
+            ink.start(out);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn end(self, out: &mut String, ink: Ink) {
+        if self.has_colour && ink != Ink::Plain {
             out.push_str("\x1b[0m");
         }
     }

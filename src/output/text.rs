@@ -8,7 +8,7 @@ use crate::{
     carrier::bpsec::Protection,
     session::Record,
     support::text::{Append, put},
-    tree::Severity,
+    tree::{Finding, Node, Severity, Span},
 };
 
 /// Endpoints are filled to this width, which lines up ipn endpoints.
@@ -19,7 +19,7 @@ const GUTTER: usize = 12;
 /// `frame time source → destination dialect summary [finding]`.
 pub(super) fn line(out: &mut String, record: &Record, clock: &mut Clock, palette: Palette) {
     palette.paint(out, Ink::Faint, |out| {
-        out.padded(record.frame(), 5, ' ');
+        out.five_wide(record.frame());
         out.push(' ');
         clock.write(out, record);
     });
@@ -36,7 +36,8 @@ pub(super) fn line(out: &mut String, record: &Record, clock: &mut Clock, palette
         palette.say(out, Ink::Name, identity);
         out.push_str(": ");
     }
-    let ink = match record.alarm() {
+    let worst = record.worst();
+    let ink = match worst.map(|worst| worst.rule.severity()) {
         Some(alarm @ (Severity::Warning | Severity::Error)) => Ink::Alarm(alarm),
         _ if record.is_from_manager() => Ink::Control,
         _ => Ink::Plain,
@@ -45,7 +46,7 @@ pub(super) fn line(out: &mut String, record: &Record, clock: &mut Clock, palette
     if record.protection() == Some(Protection::Verified) {
         palette.say(out, Ink::Good, "  [verified]");
     }
-    if let Some(worst) = record.worst() {
+    if let Some(worst) = worst {
         palette.paint(out, Ink::Alarm(worst.rule.severity()), |out| {
             out.extend(["  [", worst.rule.severity().name(), " ", worst.rule.code()]);
             if let others @ 1.. = record.located().filter(|located| !located.finding.rule.is_habit()).count() - 1 {
@@ -66,49 +67,85 @@ pub(super) fn tree(out: &mut String, record: &Record, palette: Palette) {
 }
 
 /// One row of a tree, after its offset and length.
+#[inline]
 pub(super) fn row(out: &mut String, row: Row<'_>, palette: Palette, scratch: &mut String) {
-    let is_derived = matches!(row.item, Item::Node(node) if node.is_generated());
-    if is_derived {
-        out.spaces(GUTTER + 2 * row.depth);
-    } else {
-        palette.paint(out, Ink::Faint, |out| {
-            out.padded(row.span.start() as u64, 5, ' ');
-            out.padded(row.span.len() as u64, 5, ' ');
-        });
-        out.spaces(2 + 2 * row.depth);
-    }
     match row.item {
-        Item::Finding(located) => palette.paint(out, Ink::of(row.alarm), |out| {
-            out.push_str("! ");
-            out.extend(located.finding.rule.title());
-            out.push_str(": ");
-            out.safe(located.finding.message());
-            out.extend([" (", located.finding.rule.reference(), ")"]);
-        }),
-        Item::Node(node) => {
-            let is_bracketed = is_derived && row.depth > 0;
-            if let Some(mask) = node.mask() {
-                palette.paint(out, Ink::Faint, |out| outline::write_bits(out, node, mask));
-            } else if is_bracketed {
-                out.push('[');
-            }
-            let ink = row.alarm.map_or(if row.depth == 0 { Ink::Strong } else { Ink::Name }, Ink::Alarm);
-            palette.paint(out, ink, |out| {
-                if node.has_own_label() { out.safe(node.label()) } else { out.push_str(node.label()) }
-            });
-            if node.has_plain_text() {
-                out.push_str(": ");
-                node.write_text(out);
-            } else if let text = node.text_in(scratch)
-                && !text.is_empty()
-            {
-                out.push_str(": ");
-                out.safe(text);
-            }
-            if is_bracketed {
-                out.push(']');
-            }
-        }
+        Item::Finding(located) => finding(out, located.finding, row.depth, palette),
+        Item::Node(item) if !palette.has_colour => plain_node(out, item, row.depth, scratch),
+        Item::Node(item) => coloured_node(out, item, (row.depth, row.alarm), scratch),
+    }
+}
+
+/// Most long output has no colour, so that case is compiled apart.
+#[inline(never)]
+fn plain_node(out: &mut String, item: Node<'_>, depth: usize, scratch: &mut String) {
+    node(out, item, (depth, None), Palette { has_colour: false }, scratch);
+}
+
+#[inline(never)]
+fn coloured_node(out: &mut String, item: Node<'_>, place: (usize, Option<Severity>), scratch: &mut String) {
+    node(out, item, place, Palette { has_colour: true }, scratch);
+}
+
+#[inline(always)]
+fn margin(out: &mut String, span: Span, depth: usize, palette: Palette) {
+    palette.start(out, Ink::Faint);
+    out.five_wide(span.start() as u64);
+    out.five_wide(span.len() as u64);
+    palette.end(out, Ink::Faint);
+    out.spaces(2 + 2 * depth);
+}
+
+fn finding(out: &mut String, finding: &Finding, depth: usize, palette: Palette) {
+    margin(out, finding.span, depth, palette);
+    palette.paint(out, Ink::of(finding.rule.alarm()), |out| {
+        out.push_str("! ");
+        out.extend(finding.rule.title());
+        out.push_str(": ");
+        out.safe(finding.message());
+        out.extend([" (", finding.rule.reference(), ")"]);
+    });
+    out.push('\n');
+}
+
+#[inline(always)]
+fn node(
+    out: &mut String,
+    node: Node<'_>,
+    (depth, alarm): (usize, Option<Severity>),
+    palette: Palette,
+    scratch: &mut String,
+) {
+    if node.is_generated() {
+        out.spaces(GUTTER + 2 * depth)
+    } else {
+        margin(out, node.span(), depth, palette)
+    }
+    let is_bracketed = node.is_generated() && depth > 0;
+    if let Some(mask) = node.mask() {
+        palette.paint(out, Ink::Faint, |out| outline::write_bits(out, node, mask));
+    } else if is_bracketed {
+        out.push('[');
+    }
+    let ink = alarm.map_or(if depth == 0 { Ink::Strong } else { Ink::Name }, Ink::Alarm);
+    palette.start(out, ink);
+    if node.has_own_label() {
+        out.safe(node.label())
+    } else {
+        out.push_str(node.field().label())
+    }
+    palette.end(out, ink);
+    if node.has_plain_text() {
+        out.push_str(": ");
+        node.write_text(out);
+    } else if let text = node.text_in(scratch)
+        && !text.is_empty()
+    {
+        out.push_str(": ");
+        out.safe(text);
+    }
+    if is_bracketed {
+        out.push(']');
     }
     out.push('\n');
 }

@@ -80,10 +80,11 @@ impl Clock {
                 return Time::write_clock(out, civil, Some(6));
             }
         };
-        let (is_negative, seconds, _) = (time - since).magnitude();
+        let elapsed = time - since;
+        let (is_negative, seconds, _) = elapsed.magnitude();
         out.spaces(
             4_usize.saturating_sub(usize::from(is_negative) + 1 + seconds.checked_ilog10().unwrap_or(0) as usize),
         );
-        (time - since).write(out, Some(6));
+        elapsed.write(out, Some(6));
     }
 }

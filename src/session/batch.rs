@@ -9,12 +9,12 @@ use super::{
 use crate::{
     analysis::Exchange,
     carrier::{Arrival, Notice, Sink},
-    tree::Time,
+    tree::{Detail, Time},
 };
 
 /// A batch stays within one core's cache: it holds so many payloads, or fewer if each is to get its trees.
-const PAYLOADS: usize = 128;
-const PAYLOADS_WITH_TREES: usize = 48;
+const PAYLOADS: usize = 48;
+const PAYLOADS_WITH_TREES: usize = 16;
 const BYTES: usize = 128 << 10;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -74,7 +74,7 @@ impl Batch {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        let room = if self.admission.keeps_nodes { PAYLOADS_WITH_TREES } else { PAYLOADS };
+        let room = if self.admission.detail == Detail::Nodes { PAYLOADS_WITH_TREES } else { PAYLOADS };
         self.used + self.remarks.len() >= room || self.bytes >= BYTES
     }
 
@@ -96,7 +96,8 @@ impl Batch {
             }
         }
         let has_hindsight = decoder.hindsight.is_some();
-        for exchange in decoder.analyzer.ledger.retired.drain(..) {
+        let is_wanted = self.admission.detail > Detail::Line;
+        for exchange in decoder.analyzer.ledger.retired.drain(..).filter(|_| is_wanted) {
             self.notices.extend(exchange.notice().filter(|_| !has_hindsight));
             self.exchanges.push(exchange);
         }

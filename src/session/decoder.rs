@@ -10,7 +10,7 @@ use crate::{
     analysis::{Analyzer, Ledger, Retention},
     carrier::{self, Arrival, Content, Notice, bpsec::Protection},
     model::{Catalog, Dialect},
-    tree::{Finding, Severity, Span},
+    tree::{Detail, Finding, Severity, Span},
 };
 
 /// Decodes the payloads of one capture, in order. It learns definitions and pairs results as it goes.
@@ -55,15 +55,15 @@ impl Decoder {
     pub fn reopen(&self, bookmark: &Bookmark) -> Record {
         let mut record = Record::default();
         record.bookmark.clone_from(bookmark);
-        self.restore(&mut record, true);
+        self.restore(&mut record, Detail::Nodes);
         self.add_hindsight(&mut record);
         record.complete(Needs::ALL);
         record
     }
 
     /// Decodes `record` from its bookmark, as it was at first.
-    pub(crate) fn restore(&self, record: &mut Record, keeps_nodes: bool) {
-        self.recognizer.read_again(record, keeps_nodes);
+    pub(crate) fn restore(&self, record: &mut Record, detail: Detail) {
+        self.recognizer.read_again(record, detail);
         if record.reading().is_some() {
             self.analyzer.recall(&mut record.pdu, record.bookmark.passage(&record.identity));
             self.annotate(&mut record.pdu);

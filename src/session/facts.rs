@@ -7,7 +7,7 @@ use crate::{
     carrier::bpsec::Protection,
     model::{Dialect, Variant},
     support::text::{Append, put},
-    tree::{Field, NodeId, Stored, Tree},
+    tree::{Detail, Field, NodeId, Stored, Tree},
 };
 
 const SEVERITIES: &[&str] = &["note", "warning", "error"];
@@ -87,13 +87,18 @@ impl Groups {
         Self(self.0 | other.0)
     }
 
+    /// How much of a PDU they draw on.
+    pub(super) fn detail(self) -> Detail {
+        if self.has(Self::NAMES.and(Self::FINDINGS)) { Detail::Analysis } else { Detail::Line }
+    }
+
     fn has(self, group: Self) -> bool {
         self.0 & group.0 != 0
     }
 }
 
 pub(super) fn gather(tree: &mut Tree, record: &Record, groups: Groups) {
-    tree.reset(&[], true);
+    tree.reset(&[], Detail::Nodes);
     if groups.has(Groups::FRAME) {
         frame(tree, record);
     }

@@ -8,7 +8,7 @@ use crate::{
     capture::{CaptureError, FrameInfo, Origin},
     carrier::Protocol,
     model::Catalog,
-    tree::Time,
+    tree::{Detail, Time},
 };
 
 /// Where a payload was seen, for a program that finds payloads itself.
@@ -92,7 +92,8 @@ impl Decoder {
         is_expected: bool,
         address: impl FnOnce(&mut Bookmark),
     ) -> Option<Record> {
-        let (mut record, admission) = (Record::default(), Admission { keeps_nodes: true, is_expected, recorded: None });
+        let (mut record, admission) =
+            (Record::default(), Admission { detail: Detail::Nodes, is_expected, recorded: None });
         record.bookmark.arrival.start_bare(info, bytes, self.payloads + 1);
         address(&mut record.bookmark);
         self.recognizer.read(&mut record, admission);

@@ -5,6 +5,7 @@ mod complete;
 mod decoder;
 pub(crate) mod facts;
 mod library;
+mod needs;
 pub(crate) mod pasted;
 mod pipeline;
 mod recognizer;
@@ -16,9 +17,9 @@ mod settings;
 pub(crate) mod store;
 mod turns;
 
-pub(crate) use complete::Needs;
 pub use decoder::Decoder;
 pub use library::{Capture, Envelope};
+pub(crate) use needs::Needs;
 pub(crate) use pipeline::{Ending, Observer, Plan, Session, Tap};
 pub use record::{Bookmark, Layer, Record};
 pub(crate) use record::{Located, Place, Shown};

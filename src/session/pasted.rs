@@ -14,7 +14,7 @@ use crate::{
         bpsec::{Keys, Security},
     },
     model::Catalog,
-    tree::{Finding, Severity, Time},
+    tree::{Detail, Finding, Severity, Time},
 };
 
 /// What a report says of a PDU besides its bytes.
@@ -55,7 +55,7 @@ pub(crate) fn decode(
     let mut arrival = Arrival::default();
     let batch_for = |recorded: Option<&Recorded>| {
         Batch::new(Admission {
-            keeps_nodes: needs.tree,
+            detail: needs.detail,
             is_expected: true,
             recorded: recorded.map(|recorded| recorded.shown),
         })
@@ -115,7 +115,7 @@ pub(crate) fn join_wrapped(lines: &[Vec<u8>], catalog: &Catalog) -> Vec<Vec<u8>>
         if let Some(is_whole) = Carriers::probe(bytes) {
             return Some(is_whole);
         }
-        let context = Context { catalog, clock: None, is_cut: false, keeps_nodes: false };
+        let context = Context { catalog, clock: None, is_cut: false, detail: Detail::Line };
         let message = &bytes[amp::v1::identity_length(bytes).unwrap_or(0)..];
         amp::recognize(&mut pdu, message, Hint::default(), context).map(|_| {
             pdu.roots().all(|root| root.is_whole())

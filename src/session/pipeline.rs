@@ -13,7 +13,7 @@ use crate::{
     capture::{CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
     carrier::{self, Carriers, Notice, Tally, bpsec::Keys},
     support::text::counted,
-    tree::Time,
+    tree::{Detail, Time},
 };
 
 /// Whoever a session's results are for. Any call may end the session by [`ControlFlow::Break`].
@@ -181,7 +181,7 @@ impl Session {
         let stages = Stages::new(&self.decoder, observer, needs, None);
         stages.work(&Mutex::new((&mut self.source, tap)), |_, _| true);
         let is_broken_off = stages.is_broken_off();
-        self.end(observer, is_broken_off)
+        self.end(observer, needs, is_broken_off)
     }
 
     /// Reads to the end, on two threads. Each has its own `select`, which says whether a record is wanted and may
@@ -196,20 +196,25 @@ impl Session {
         let stages = Stages::new(&self.decoder, observer, needs, Some(interrupt));
         let source = Mutex::new((&mut self.source, tap));
         thread::scope(|scope| {
-            if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
+            // This thread only waits. Its heap holds the models, which both others read, and a batch that was written
+            // between them would keep taking their cache lines from the other core.
+            for _ in 0..thread::available_parallelism().map_or(1, |cores| cores.get().min(2)) {
                 let select = select.clone();
                 scope.spawn(|| stages.work(&source, select));
             }
-            stages.work(&source, select);
         });
         let is_broken_off = stages.is_broken_off();
-        self.end(observer, is_broken_off)
+        self.end(observer, needs, is_broken_off)
     }
 
-    fn end(self, observer: &mut dyn Observer, is_broken_off: bool) -> Ending {
+    fn end(self, observer: &mut dyn Observer, needs: Needs, is_broken_off: bool) -> Ending {
         let Source { mut frames, carriers, frame_count, times, mut error, .. } = self.source;
         if !is_broken_off {
-            close_exchanges(&self.decoder, observer, frame_count, times.unwrap_or_default().1);
+            let notices = self.decoder.lock().analyzer.finish(frame_count, times.unwrap_or_default().1);
+            notices.into_iter().for_each(|notice| observer.notice(notice));
+            if needs.detail > Detail::Line {
+                close_exchanges(&self.decoder, observer);
+            }
         }
         let (tally, mut warnings) = (carriers.tally().clone(), frames.take_warnings());
         for (&link_type, &count) in &tally.unknown_links {
@@ -224,11 +229,8 @@ impl Session {
     }
 }
 
-/// Tells what is left to tell when a capture has ended. The observer is never called under the lock.
-fn close_exchanges(decoder: &Mutex<Decoder>, observer: &mut dyn Observer, last_frame: u64, time: Time) {
-    decoder.lock().analyzer.finish(last_frame, time);
-    let notices = std::mem::take(&mut decoder.lock().analyzer.notices);
-    notices.into_iter().for_each(|notice| observer.notice(notice));
+/// Passes on the exchanges that are left when a capture has ended. The observer is never called under the lock.
+fn close_exchanges(decoder: &Mutex<Decoder>, observer: &mut dyn Observer) {
     let has_hindsight = decoder.lock().hindsight.is_some();
     for exchange in (0..).map_while(|index| decoder.lock().analyzer.ledger.exchanges().get(index).cloned()) {
         exchange.notice().into_iter().filter(|_| !has_hindsight).for_each(|notice| observer.notice(notice));

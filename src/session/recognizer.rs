@@ -6,7 +6,7 @@ use crate::{
     carrier::{Arrival, Content, Notice, Protocol},
     model::{Catalog, Dialect},
     support::{Aging, digest},
-    tree::{Span, Stored, Time, common},
+    tree::{Detail, Span, Stored, Time, common},
 };
 
 /// How many pairs of endpoints are remembered, at least, with the dialect that they speak.
@@ -15,7 +15,7 @@ const MAX_CONVERSATIONS: usize = 16_384;
 /// How a payload is to be taken, beyond what the settings say.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Admission {
-    pub(super) keeps_nodes: bool,
+    pub(super) detail: Detail,
     /// A user handed it over, so it is shown whatever it is.
     pub(super) is_expected: bool,
     /// How it was read when a report was made of it.
@@ -43,42 +43,42 @@ impl Recognizer {
             _ => (Shown::Payload, 0),
         };
         record.bookmark.insight.clear();
-        self.finish(record, admission.keeps_nodes);
+        self.finish(record, admission.detail);
         let message = "a table is full: the dialects of the oldest conversations are forgotten";
         self.conversations.began_evicting().then(|| Notice::new(record.frame(), &common::EVICTED, message))
     }
 
     /// Reads a payload as its bookmark says that it was read.
-    pub(super) fn read_again(&self, record: &mut Record, keeps_nodes: bool) {
+    pub(super) fn read_again(&self, record: &mut Record, detail: Detail) {
         let Record { bookmark, pdu, .. } = record;
         if let Shown::Pdu(reading) = bookmark.shown {
-            let context = self.context(&bookmark.arrival, bookmark.time(), keeps_nodes);
+            let context = self.context(&bookmark.arrival, bookmark.time(), detail);
             amp::parse(pdu, &bookmark.arrival.payload()[bookmark.prefix..], reading, context);
         }
-        self.finish(record, keeps_nodes);
+        self.finish(record, detail);
     }
 
-    fn finish(&self, record: &mut Record, keeps_nodes: bool) {
+    fn finish(&self, record: &mut Record, detail: Detail) {
         record.forget_trees();
         let Record { bookmark, pdu, proxy, identity, .. } = record;
         let (prefix, bytes) = bookmark.arrival.payload().split_at(bookmark.prefix);
-        self.read_identity(proxy, identity, prefix, self.context(&bookmark.arrival, bookmark.time(), keeps_nodes));
+        self.read_identity(proxy, identity, prefix, self.context(&bookmark.arrival, bookmark.time(), detail));
         if let Shown::Pdu(reading) = bookmark.shown {
             return names::bind_models(pdu, &self.names, reading.build);
         }
-        pdu.reset(bytes, keeps_nodes);
+        pdu.reset(bytes, detail);
         let whole = Span::at(0, bytes.len());
         pdu.tree.add(&field::PAYLOAD, whole, Stored::Raw(whole));
     }
 
-    fn context(&self, arrival: &Arrival, clock: Option<Time>, keeps_nodes: bool) -> Context<'_> {
-        Context { catalog: &self.settings.catalog, clock, is_cut: arrival.is_cut, keeps_nodes }
+    fn context(&self, arrival: &Arrival, clock: Option<Time>, detail: Detail) -> Context<'_> {
+        Context { catalog: &self.settings.catalog, clock, is_cut: arrival.is_cut, detail }
     }
 
     fn read_identity(&self, proxy: &mut Pdu, identity: &mut String, prefix: &[u8], context: Context<'_>) {
         identity.clear();
         if prefix.is_empty() {
-            return proxy.reset(&[], false);
+            return proxy.clear();
         }
         v1::identity(proxy, prefix, context);
         names::bind_models(proxy, &self.names, Default::default());
@@ -92,12 +92,13 @@ impl Recognizer {
 
     /// Decodes the payload into `pdu` if it is AMP. Returns how, and the length of any proxy identity.
     fn detect(&mut self, arrival: &Arrival, time: Option<Time>, admission: Admission, pdu: &mut Pdu) -> (Shown, usize) {
+        let conversation = digest(&arrival.source).wrapping_add(digest(&arrival.destination));
+        let earlier = self.conversations.recall(conversation);
         let (settings, payload) = (&self.settings, arrival.payload());
-        let context = self.context(arrival, time, admission.keeps_nodes);
-        let ends = [&arrival.source, &arrival.destination];
-        let conversation = digest((ends[0].min(ends[1]), ends[0].max(ends[1])));
+        let context = self.context(arrival, time, admission.detail);
+
         let hint = Hint {
-            earlier: self.conversations.get(conversation).copied(),
+            earlier,
             variant: settings.variant,
             is_big_endian: settings.is_big_endian,
             is_bpv6: arrival.bundle_layer().is_some_and(|(_, version)| version == Protocol::Bpv6),
@@ -127,7 +128,7 @@ impl Recognizer {
         };
         let Some(reading) = reading else { return (Shown::Payload, 0) };
         // Pasted PDUs have no endpoints, and need have nothing to do with each other.
-        if !arrival.source.is_empty() {
+        if !arrival.source.is_empty() && earlier != Some(reading) {
             self.conversations.insert(conversation, reading);
         }
         (Shown::Pdu(reading), prefix)

@@ -260,8 +260,9 @@ impl Record {
 
     /// The first of the worst findings that are no habit.
     pub(crate) fn worst(&self) -> Option<&Finding> {
-        let alarms = self.located().map(|located| located.finding).filter(|finding| !finding.rule.is_habit());
-        alarms.min_by_key(|finding| std::cmp::Reverse(finding.rule.severity()))
+        self.located().fold(None, |worst: Option<&Finding>, Located { finding, .. }| {
+            if finding.rule.alarm() > worst.and_then(|worst| worst.rule.alarm()) { Some(finding) } else { worst }
+        })
     }
 
     pub(crate) fn alarm(&self) -> Option<Severity> {

@@ -4,8 +4,10 @@
 //! stages that have state are taken in turns, in the order of the batches; the two threads leapfrog each other.
 
 use std::{
+    cell::Cell,
     sync::atomic::{AtomicBool, Ordering},
     thread,
+    time::Duration,
 };
 
 use parking_lot::Mutex;
@@ -14,7 +16,7 @@ use super::{
     Decoder, Needs, Observer, Record, Tap,
     batch::Batch,
     recognizer::{Admission, Recognizer},
-    turns::Turns,
+    turns::{PATIENCE, Turns, linger},
 };
 use crate::{
     capture::{Advance, CaptureError, Frames, Interrupt},
@@ -88,7 +90,7 @@ impl<'a, O: Observer> Stages<'a, O> {
     ) -> Self {
         let recognizer = Turns::new(Recognizer::new(decoder.lock().settings().clone()));
         let (decoder, observer) = (Turns::new(decoder), Turns::new(observer));
-        let admission = Admission { keeps_nodes: needs.tree, ..Admission::default() };
+        let admission = Admission { detail: needs.detail, ..Admission::default() };
         Self { recognizer, decoder, observer, admission, interrupt, is_broken_off: AtomicBool::new(false) }
     }
 
@@ -109,11 +111,14 @@ impl<'a, O: Observer> Stages<'a, O> {
     ) {
         let _guard = Abandon(self);
         let mut batch = Batch::new(self.admission);
+        // Input that keeps pausing is slower than the threads are, and looking would only burn time.
+        let patience = Cell::new(PATIENCE);
         let mut pass_on = |batch: &mut Batch, ticket| {
-            self.recognizer.take(ticket, |recognizer| batch.recognize(recognizer));
-            self.decoder.take(ticket, |decoder| batch.relate(&mut decoder.lock()));
+            let turn = (ticket, patience.get());
+            self.recognizer.take(turn, |recognizer| batch.recognize(recognizer));
+            self.decoder.take(turn, |decoder| batch.relate(&mut decoder.lock()));
             batch.select(&mut select);
-            self.observer.take(ticket, |observer| {
+            self.observer.take(turn, |observer| {
                 if !self.is_broken_off() && batch.deliver(*observer).is_break() {
                     self.break_off();
                 }
@@ -121,6 +126,7 @@ impl<'a, O: Observer> Stages<'a, O> {
             batch.clear();
         };
         loop {
+            linger(patience.get(), || source.is_locked());
             let mut front = source.lock();
             let (source, tap) = &mut *front;
             if source.has_ended || self.is_broken_off() {
@@ -129,6 +135,7 @@ impl<'a, O: Observer> Stages<'a, O> {
             self.fill(source, *tap, &mut batch, &mut pass_on);
             let ticket = source.tickets;
             source.tickets += 1;
+            patience.set(if batch.idle.is_some() { Duration::ZERO } else { PATIENCE });
             drop(front);
             pass_on(&mut batch, ticket);
         }

@@ -8,7 +8,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 use super::{Bookmark, Decoder, Needs, Record};
-use crate::tree::{Finding, Rule, Severity, Span};
+use crate::tree::{Detail, Finding, Rule, Severity, Span};
 
 const BUFFER: usize = 256 << 10;
 
@@ -109,7 +109,7 @@ impl Store {
     pub(crate) fn open(&mut self, position: u64, decoder: &Decoder) -> io::Result<Option<Record>> {
         let Some(index) = self.index_of(position) else { return Ok(None) };
         let mut record = Record { bookmark: self.load(index)?, ..Record::default() };
-        decoder.restore(&mut record, true);
+        decoder.restore(&mut record, Detail::Nodes);
         record.complete(Needs::TREES);
         Ok(Some(record))
     }

@@ -3,12 +3,22 @@
 use std::{
     sync::atomic::{AtomicU64, Ordering},
     thread,
+    time::{Duration, Instant},
 };
 
 use parking_lot::{Condvar, Mutex};
 
-/// A wait is nearly always shorter than it takes to wake a thread, so a thread looks this often before it sleeps.
-const LOOKS: usize = 400;
+/// How long a busy thread looks before it sleeps. Most waits are over sooner than a thread can be woken, above all
+/// in a virtual machine, whose host gives an idle core away.
+pub(super) const PATIENCE: Duration = Duration::from_millis(3);
+
+/// Waits without sleeping, for no longer than `patience`.
+pub(super) fn linger(patience: Duration, is_early: impl Fn() -> bool) {
+    let mut start = None;
+    while is_early() && start.get_or_insert_with(Instant::now).elapsed() < patience {
+        thread::yield_now();
+    }
+}
 
 /// Gives a value to the holder of ticket 0, then to that of ticket 1, and so on.
 pub(super) struct Turns<T> {
@@ -23,9 +33,9 @@ impl<T> Turns<T> {
     }
 
     /// Waits until all lower tickets have had their turn.
-    pub(super) fn take<R>(&self, ticket: u64, work: impl FnOnce(&mut T) -> R) -> R {
+    pub(super) fn take<R>(&self, (ticket, patience): (u64, Duration), work: impl FnOnce(&mut T) -> R) -> R {
         let is_early = || self.next.load(Ordering::Acquire) < ticket;
-        (0..LOOKS).take_while(|_| is_early()).for_each(|_| thread::yield_now());
+        linger(patience, is_early);
         let mut value = self.value.lock();
         self.has_moved_on.wait_while(&mut value, |_| is_early());
         let result = work(&mut value);
@@ -52,7 +62,7 @@ mod tests {
         thread::scope(|scope| {
             for ticket in (0..8).rev() {
                 let turns = &turns;
-                scope.spawn(move || turns.take(ticket, |served| served.push(ticket)));
+                scope.spawn(move || turns.take((ticket, PATIENCE), |served| served.push(ticket)));
             }
         });
         assert_eq!(turns.value.into_inner(), [0, 1, 2, 3, 4, 5, 6, 7]);

@@ -1,6 +1,6 @@
 //! A map that forgets its oldest entries.
 
-use std::mem;
+use std::{collections::hash_map::Entry, mem};
 
 use foldhash::HashMap;
 
@@ -16,7 +16,7 @@ pub(crate) struct Aging<V> {
     evictions: Evictions,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Evictions {
     None,
     Unreported,
@@ -41,6 +41,14 @@ impl<V> Aging<V> {
         self.young.insert(key, value);
     }
 
+    /// The entry, which is young again if there is one.
+    pub(crate) fn recall(&mut self, key: u64) -> Option<V>
+    where
+        V: Copy,
+    {
+        self.young.get(&key).copied().or_else(|| self.old.remove(&key).inspect(|value| self.insert(key, *value)))
+    }
+
     /// The entry, made if absent, and young again in any case.
     pub(crate) fn touch(&mut self, key: u64) -> &mut V
     where
@@ -50,9 +58,30 @@ impl<V> Aging<V> {
         self.young.entry(key).or_insert_with(|| self.old.remove(&key).unwrap_or_default())
     }
 
+    /// Changes the entry and makes it young again, or else inserts what `make` gives. Unlike [`Self::touch`], it does
+    /// not read a new entry back, which in a large table means waiting for memory.
+    #[inline]
+    pub(crate) fn update(&mut self, key: u64, change: impl FnOnce(&mut V), make: impl FnOnce() -> V) {
+        self.make_room();
+        match (self.young.entry(key), self.old.remove(&key)) {
+            (Entry::Occupied(young), _) => change(young.into_mut()),
+            (Entry::Vacant(place), Some(old)) => change(place.insert(old)),
+            (Entry::Vacant(place), None) => {
+                place.insert(make());
+            }
+        }
+    }
+
     pub(crate) fn remove(&mut self, key: u64) {
         self.young.remove(&key);
         self.old.remove(&key);
+    }
+
+    /// Forgets everything, since as many newer entries are kept elsewhere.
+    pub(crate) fn forget_all(&mut self) {
+        self.evictions = self.evictions.max(Evictions::Unreported);
+        self.young.clear();
+        self.old.clear();
     }
 
     /// True once, after entries were first forgotten.
@@ -64,10 +93,15 @@ impl<V> Aging<V> {
         began
     }
 
+    #[inline]
     fn make_room(&mut self) {
-        if self.young.len() < self.capacity {
-            return;
+        if self.young.len() >= self.capacity {
+            self.age();
         }
+    }
+
+    #[cold]
+    fn age(&mut self) {
         if self.evictions == Evictions::None && !self.old.is_empty() {
             self.evictions = Evictions::Unreported;
         }

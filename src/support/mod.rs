@@ -5,12 +5,22 @@ pub(crate) mod hex_text;
 pub(crate) mod text;
 pub(crate) mod text_file;
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::{
+    hash::{BuildHasher, Hash, Hasher},
+    iter,
+};
 
 pub(crate) use aging::Aging;
 use foldhash::quality::FixedState;
 
+/// `push` for a large value. It is built in its place: one that is built first and then copied stalls the processor.
+#[inline(always)]
+pub(crate) fn append<T>(list: &mut Vec<T>, make: impl FnOnce() -> T) {
+    list.extend(iter::once_with(make));
+}
+
 /// A 64-bit fingerprint. Tables key on these so that a look-up builds no owned key.
+#[inline(always)]
 pub(crate) fn digest(value: impl Hash) -> u64 {
     FixedState::default().hash_one(value)
 }

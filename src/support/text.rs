@@ -3,7 +3,6 @@
 use std::{
     borrow::Cow,
     fmt::{self, Write},
-    sync::LazyLock,
 };
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
@@ -16,19 +15,46 @@ macro_rules! put {
 }
 pub(crate) use put;
 
-const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
-
 /// The numbers below 1000, each filled to five places. Every row of a tree starts with two of them.
-static SMALL_NUMBERS: LazyLock<String> = LazyLock::new(|| (0..1000).map(|number| format!("{number:5}")).collect());
+const SMALL_NUMBERS: &str = as_text(numerals::<1000, 5>(10, b' ').as_flattened());
+const HEX_PAIRS: &str = as_text(numerals::<256, 2>(16, b'0').as_flattened());
+
+/// The first `COUNT` numbers, each filled on the left to `WIDTH` places.
+const fn numerals<const COUNT: usize, const WIDTH: usize>(base: usize, fill: u8) -> [[u8; WIDTH]; COUNT] {
+    let (mut table, mut number) = ([[fill; WIDTH]; COUNT], 0);
+    while number < COUNT {
+        let (mut rest, mut place) = (number, WIDTH);
+        while rest > 0 || place == WIDTH {
+            place -= 1;
+            table[number][place] = b"0123456789abcdef"[rest % base];
+            rest /= base;
+        }
+        number += 1;
+    }
+    table
+}
+
+const fn as_text(ascii: &[u8]) -> &str {
+    match str::from_utf8(ascii) {
+        Ok(text) => text,
+        Err(_) => panic!("a table of numerals is ASCII"),
+    }
+}
 
 /// What output code appends to its buffers.
 pub(crate) trait Append {
     fn put(&mut self, text: fmt::Arguments<'_>);
-    fn number(&mut self, number: impl itoa::Integer);
+    fn number(&mut self, number: impl itoa::Integer + TryInto<u8>);
+    /// A number below 100.
+    fn two_digits(&mut self, number: u8);
+    /// Decimal, filled with blanks on the left up to five places.
+    fn five_wide(&mut self, number: u64);
     /// Decimal, filled with `fill` on the left up to `width`.
     fn padded(&mut self, number: u64, width: usize, fill: char);
     /// Lower-case hex.
     fn hex(&mut self, bytes: &[u8]);
+    /// The first `length` bytes of an ASCII pattern that goes on for ever.
+    fn pattern(&mut self, pattern: &'static str, length: usize);
     fn spaces(&mut self, count: usize);
     /// Text with everything that could steer a terminal written as an escape.
     fn safe(&mut self, text: &str);
@@ -43,21 +69,29 @@ impl Append for String {
     }
 
     #[inline]
-    fn number(&mut self, number: impl itoa::Integer) {
-        let mut buffer = itoa::Buffer::new();
-        // A copy of fixed length needs no call.
-        match buffer.format(number) {
-            digits if digits.len() == 1 => self.push_str(&digits[..1]),
-            digits if digits.len() == 2 => self.push_str(&digits[..2]),
-            digits => self.push_str(digits),
+    fn number(&mut self, number: impl itoa::Integer + TryInto<u8>) {
+        match number.try_into() {
+            Ok(small @ ..10) => self.push(digit(small)),
+            Ok(small @ ..100) => self.two_digits(small),
+            _ => write_long_number(self, number),
         }
     }
 
     #[inline]
-    fn padded(&mut self, number: u64, width: usize, fill: char) {
-        if number < 1000 && width == 5 && fill == ' ' {
-            return self.push_str(&SMALL_NUMBERS[5 * number as usize..][..5]);
+    fn two_digits(&mut self, number: u8) {
+        self.push(digit(number / 10));
+        self.push(digit(number % 10));
+    }
+
+    #[inline(always)]
+    fn five_wide(&mut self, number: u64) {
+        match number {
+            ..1000 => self.push_str(&SMALL_NUMBERS[5 * number as usize..5 * number as usize + 5]),
+            _ => self.padded(number, 5, ' '),
         }
+    }
+
+    fn padded(&mut self, number: u64, width: usize, fill: char) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(number);
         (digits.len()..width).for_each(|_| self.push(fill));
@@ -65,39 +99,31 @@ impl Append for String {
     }
 
     fn hex(&mut self, bytes: &[u8]) {
-        let mut digits = [0; 128];
-        for chunk in bytes.chunks(digits.len() / 2) {
-            for (pair, byte) in digits.chunks_exact_mut(2).zip(chunk) {
-                pair.copy_from_slice(&[HEX_DIGITS[usize::from(byte >> 4)], HEX_DIGITS[usize::from(byte & 15)]]);
-            }
-            self.push_str(str::from_utf8(&digits[..chunk.len() * 2]).unwrap_or_default());
+        self.reserve(2 * bytes.len());
+        for byte in bytes {
+            self.push_str(&HEX_PAIRS[2 * usize::from(*byte)..2 * usize::from(*byte) + 2]);
         }
     }
 
-    #[inline]
-    fn spaces(&mut self, count: usize) {
-        let end = self.len() + count;
+    #[inline(always)]
+    fn pattern(&mut self, pattern: &'static str, length: usize) {
+        // A copy of fixed length needs no call, so too much is written and then taken back.
+        let end = self.len() + length;
+        self.push_str(pattern);
         while self.len() < end {
-            self.push_str("                                ");
+            self.push_str(pattern);
         }
         self.truncate(end);
     }
 
+    #[inline(always)]
+    fn spaces(&mut self, count: usize) {
+        self.pattern("                                ", count);
+    }
+
+    #[inline]
     fn safe(&mut self, text: &str) {
-        if is_plain_ascii(text) {
-            return self.push_str(text);
-        }
-        for character in text.chars() {
-            match character {
-                ' '..='~' => self.push(character),
-                '\n' => self.push_str("\\n"),
-                '\r' => self.push_str("\\r"),
-                '\t' => self.push_str("\\t"),
-                _ if character.is_ascii_control() => put!(self, "\\x{:02x}", u32::from(character)),
-                _ if steers_terminal(character) => put!(self, "\\u{{{:x}}}", u32::from(character)),
-                _ => self.push(character),
-            }
-        }
+        if is_plain_ascii(text) { self.push_str(text) } else { write_escaped(self, text) }
     }
 
     fn json(&mut self, text: &str) {
@@ -125,18 +151,70 @@ impl Append for String {
     }
 }
 
-fn is_plain_ascii(text: &str) -> bool {
-    all_bytes(text, |byte| (0x20..0x7f).contains(&byte))
+#[inline]
+fn digit(value: u8) -> char {
+    char::from(b'0' + (value & 15))
 }
 
-/// Tests eight bytes at a time, the last eight overlapping those before, which the compiler does in one step each.
-#[inline]
-fn all_bytes(text: &str, test: impl Fn(u8) -> bool) -> bool {
-    let all = |bytes: &[u8; 8]| bytes.iter().fold(true, |all, byte| all & test(*byte));
-    match text.as_bytes().last_chunk() {
-        Some(last) => all(last) && text.as_bytes().as_chunks().0.iter().all(all),
-        None => text.bytes().all(&test),
+#[inline(never)]
+fn write_long_number(out: &mut String, number: impl itoa::Integer) {
+    out.push_str(itoa::Buffer::new().format(number));
+}
+
+fn write_escaped(out: &mut String, mut text: &str) {
+    while let (plain, rest) = text.split_at(plain_length(text))
+        && let Some(character) = rest.chars().next()
+    {
+        out.push_str(plain);
+        match character {
+            '\n' => out.push_str("\\n"),
+            '\r' => out.push_str("\\r"),
+            '\t' => out.push_str("\\t"),
+            _ if character.is_ascii_control() => put!(out, "\\x{:02x}", u32::from(character)),
+            _ if steers_terminal(character) => put!(out, "\\u{{{:x}}}", u32::from(character)),
+            _ => out.push(character),
+        }
+        text = &rest[character.len_utf8()..];
     }
+    out.push_str(text);
+}
+
+#[inline]
+fn is_plain(byte: u8) -> bool {
+    (0x20..0x7f).contains(&byte)
+}
+
+/// How many bytes at the start are printable ASCII.
+fn plain_length(text: &str) -> usize {
+    let chunks = text.as_bytes().as_chunks::<16>().0;
+    let whole = 16 * chunks.iter().take_while(|chunk| all_of(chunk, is_plain)).count();
+    whole + text.as_bytes()[whole..].iter().take_while(|byte| is_plain(**byte)).count()
+}
+
+#[inline]
+fn is_plain_ascii(text: &str) -> bool {
+    all_bytes(text, is_plain)
+}
+
+/// Tests many bytes at a time, the last of them overlapping those before.
+#[inline(always)]
+fn all_bytes(text: &str, test: impl Fn(u8) -> bool + Copy) -> bool {
+    let bytes = text.as_bytes();
+    if let Some(last) = bytes.last_chunk::<16>() {
+        all_of(last, test) && bytes.as_chunks::<16>().0.iter().all(|chunk| all_of(chunk, test))
+    } else if let Some((first, last)) = bytes.first_chunk::<8>().zip(bytes.last_chunk::<8>()) {
+        all_of(first, test) & all_of(last, test)
+    } else if let Some((first, last)) = bytes.first_chunk::<4>().zip(bytes.last_chunk::<4>()) {
+        all_of(first, test) & all_of(last, test)
+    } else {
+        bytes.iter().all(|byte| test(*byte))
+    }
+}
+
+/// Without an early exit, the compiler tests them all in one step.
+#[inline(always)]
+fn all_of<const LENGTH: usize>(bytes: &[u8; LENGTH], test: impl Fn(u8) -> bool) -> bool {
+    bytes.iter().fold(true, |all, byte| all & test(*byte))
 }
 
 /// Control characters, line separators and the marks that reorder text.

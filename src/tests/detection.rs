@@ -9,7 +9,7 @@ use crate::{
 };
 
 fn dialect_of(bytes: &[u8], hint: Hint, pdu: &mut Pdu, catalog: &Catalog) -> Option<Reading> {
-    recognize(pdu, bytes, hint, Context { catalog, clock: None, is_cut: false, keeps_nodes: false })
+    recognize(pdu, bytes, hint, Context { catalog, clock: None, is_cut: false, detail: crate::tree::Detail::Line })
 }
 
 #[test]

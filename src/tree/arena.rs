@@ -1,8 +1,7 @@
 //! The flat, reusable store that decoders build a tree in.
 
-use std::borrow::Cow;
-
-use super::{Duration, Field, FieldType, Finding, Node, Nodes, Rule, Span, Time, common};
+use super::{Detail, Duration, Field, FieldType, Finding, Message, Node, Nodes, Rule, Sieve, Span, Time, common};
+use crate::support::append;
 
 /// Findings kept for one tree; one more says that the rest were dropped.
 const MAX_FINDINGS: usize = 1000;
@@ -12,7 +11,7 @@ const MAX_FINDINGS: usize = 1000;
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
-    /// No node: the parent of roots, and all that a tree hands out while it keeps no nodes.
+    /// No node: the parent of roots, and what a tree hands out for one that it does not keep.
     pub(crate) const NONE: Self = Self(u32::MAX);
 
     pub(crate) fn index(self) -> usize {
@@ -27,6 +26,11 @@ pub(crate) struct Text(Span);
 impl Text {
     pub(crate) fn is_empty(self) -> bool {
         self.0.is_empty()
+    }
+
+    /// A part, by its range within this text.
+    pub(crate) fn part(self, range: Span) -> Self {
+        Self(Span::at(self.0.start() + range.start(), range.len()))
     }
 }
 
@@ -46,6 +50,19 @@ pub(crate) enum Stored {
     Duration(Duration),
 }
 
+impl Stored {
+    /// What `field` makes of a number, or of its own bits in it.
+    #[inline]
+    fn number(field: &Field, word: u64) -> Self {
+        let number = if field.mask == 0 { word } else { field.extract(word) };
+        match field.value_type() {
+            FieldType::Bool => Self::Bool(number != 0),
+            FieldType::Int => Self::Int(number as i64),
+            _ => Self::Uint(number),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Slot {
     pub(super) field: &'static Field,
@@ -60,10 +77,15 @@ pub(super) struct Slot {
     last_child: NodeId,
 }
 
+impl Slot {
+    #[inline]
+    fn new(field: &'static Field, span: Span, value: Stored) -> Self {
+        let ([label, text], [parent, first_child, next_sibling, last_child]) = (Default::default(), [NodeId::NONE; 4]);
+        Self { field, span, value, label, text, is_generated: false, parent, first_child, next_sibling, last_child }
+    }
+}
+
 /// The nodes and findings over one run of bytes.
-///
-/// A tree can be told to keep no nodes. Decoders run the same either way, so output that shows no
-/// tree does not pay for one.
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
     /// The input, followed by strings that had to be joined from pieces.
@@ -74,7 +96,8 @@ pub(crate) struct Tree {
     first_root: NodeId,
     last_root: NodeId,
     open: NodeId,
-    keeps_nodes: bool,
+    detail: Detail,
+    sieve: Sieve,
     pub(crate) findings: Vec<Finding>,
 }
 
@@ -88,7 +111,8 @@ impl Default for Tree {
             first_root: NodeId::NONE,
             last_root: NodeId::NONE,
             open: NodeId::NONE,
-            keeps_nodes: false,
+            detail: Detail::Analysis,
+            sieve: Sieve::NONE,
             findings: Vec::new(),
         }
     }
@@ -96,7 +120,7 @@ impl Default for Tree {
 
 impl Tree {
     /// Starts over on `input`, keeping the memory.
-    pub(crate) fn reset(&mut self, input: &[u8], keeps_nodes: bool) {
+    pub(crate) fn reset(&mut self, input: &[u8], detail: Detail) {
         self.bytes.clear();
         self.bytes.extend_from_slice(input);
         self.input_length = input.len();
@@ -104,11 +128,34 @@ impl Tree {
         self.slots.clear();
         self.findings.clear();
         (self.first_root, self.last_root, self.open) = (NodeId::NONE, NodeId::NONE, NodeId::NONE);
-        self.keeps_nodes = keeps_nodes;
+        (self.detail, self.sieve) = (detail, if detail == Detail::Nodes { Sieve::ALL } else { Sieve::NONE });
+    }
+
+    /// Drops its nodes. That is quick if it has none.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        if !self.slots.is_empty() {
+            self.reset(&[], self.detail);
+        }
+    }
+
+    /// Keeps only some nodes from now on. One whose parent is not kept becomes a root.
+    pub(crate) fn sift(&mut self, sieve: Sieve) {
+        self.sieve = sieve;
+    }
+
+    pub(crate) fn detail(&self) -> Detail {
+        self.detail
     }
 
     pub(crate) fn keeps_nodes(&self) -> bool {
-        self.keeps_nodes
+        self.detail == Detail::Nodes
+    }
+
+    /// Whether a node of any of `fields` would be kept.
+    #[inline(always)]
+    pub(crate) fn admits(&self, fields: &[&Field]) -> bool {
+        fields.iter().fold(false, |any, field| any | self.sieve.admits(field))
     }
 
     pub(crate) fn input(&self) -> &[u8] {
@@ -142,34 +189,38 @@ impl Tree {
 
     /// A text value that is composed only if nodes are kept.
     pub(crate) fn made(&mut self, write: impl FnOnce(&mut String)) -> Stored {
-        if self.keeps_nodes { Stored::Made(self.compose(write)) } else { Stored::None }
+        if self.keeps_nodes() { Stored::Made(self.compose(write)) } else { Stored::None }
     }
 
     /// Adds a node under the one that is open.
     #[inline]
     pub(crate) fn add(&mut self, field: &'static Field, span: Span, value: Stored) -> NodeId {
-        if self.keeps_nodes { self.push(self.open, field, span, value, false) } else { NodeId::NONE }
+        if self.sieve.admits(field) { self.push(self.open, field, span, value, false) } else { NodeId::NONE }
     }
 
     /// Adds a number, and under it the bit fields that its field declares.
     #[inline]
     pub(crate) fn add_number(&mut self, field: &'static Field, span: Span, number: u64) -> NodeId {
-        if self.keeps_nodes { self.push_number(self.open, field, span, number) } else { NodeId::NONE }
+        if self.sieve.admits(field) { self.push_number(self.open, field, span, number) } else { NodeId::NONE }
     }
 
     /// Adds a derived node as the last child of `parent`, and over the same bytes.
+    #[inline]
     pub(crate) fn generate(&mut self, parent: NodeId, field: &'static Field, value: Stored) -> NodeId {
-        if !self.keeps_nodes {
-            return NodeId::NONE;
-        }
         let span = self.slots.get(parent.index()).map(|slot| slot.span).unwrap_or_default();
-        self.push(parent, field, span, value, true)
+        self.derive_in(parent, field, span, value)
     }
 
     /// Adds a derived node under the one that is open.
     #[inline]
     pub(crate) fn derive(&mut self, field: &'static Field, span: Span, value: Stored) -> NodeId {
-        if self.keeps_nodes { self.push(self.open, field, span, value, true) } else { NodeId::NONE }
+        self.derive_in(self.open, field, span, value)
+    }
+
+    /// Adds a derived node as the last child of `parent`.
+    #[inline]
+    pub(crate) fn derive_in(&mut self, parent: NodeId, field: &'static Field, span: Span, value: Stored) -> NodeId {
+        if self.sieve.admits(field) { self.push(parent, field, span, value, true) } else { NodeId::NONE }
     }
 
     /// Adds a node that takes all further nodes as children until it is closed.
@@ -185,6 +236,13 @@ impl Tree {
             slot.span = Span::new(slot.span.start(), end);
             self.open = slot.parent;
         }
+    }
+
+    /// Closes a node that was opened inside `outer`, whether the sieve let it through or not.
+    #[inline]
+    pub(crate) fn close_within(&mut self, outer: NodeId, node: NodeId, end: usize) {
+        self.close(node, end);
+        self.open = outer;
     }
 
     /// Takes back the newest node, which has no children.
@@ -217,6 +275,14 @@ impl Tree {
         }
     }
 
+    /// Gives a node the text that `write` appends as its value. `write` runs only if there is such a node.
+    #[inline]
+    pub(crate) fn assign_text(&mut self, node: NodeId, write: impl FnOnce(&mut String)) {
+        if node != NodeId::NONE {
+            self.slots[node.index()].value = Stored::Made(self.compose(write));
+        }
+    }
+
     pub(crate) fn set_label(&mut self, node: NodeId, label: Text) {
         if let Some(slot) = self.slots.get_mut(node.index()) {
             slot.label = label;
@@ -237,11 +303,13 @@ impl Tree {
         }
     }
 
-    pub(crate) fn report(&mut self, rule: &'static Rule, span: Span, message: impl Into<Cow<'static, str>>) {
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn report(&mut self, rule: &'static Rule, span: Span, message: impl Message) {
         // Habits leave room, so that a large healthy PDU cannot crowd out its one fault.
         let room = if rule.is_habit() { MAX_FINDINGS / 2 } else { MAX_FINDINGS };
         if self.findings.len() < room {
-            self.findings.push(Finding::new(rule, span, message));
+            self.findings.push(Finding::at(self.detail, rule, span, message));
         } else if self.findings.len() == MAX_FINDINGS && !rule.is_habit() {
             let message = format!("more than {MAX_FINDINGS} findings; the rest are not listed");
             self.findings.push(Finding::new(&common::LIMIT, span, message));
@@ -266,16 +334,15 @@ impl Tree {
         self.roots().filter(|root| root.holds(span)).last().map(|root| root.innermost(span))
     }
 
+    #[inline(never)]
     fn push_number(&mut self, parent: NodeId, field: &'static Field, span: Span, word: u64) -> NodeId {
-        let number = if field.mask == 0 { word } else { field.extract(word) };
-        let value = match field.value_type() {
-            FieldType::Bool => Stored::Bool(number != 0),
-            FieldType::Int => Stored::Int(number as i64),
-            _ => Stored::Uint(number),
-        };
-        let node = self.push(parent, field, span, value, false);
+        let node = self.link(parent, Slot::new(field, span, Stored::number(field, word)));
         for bits in field.bits {
-            self.push_number(node, bits, span, word);
+            if bits.bits.is_empty() {
+                self.link(node, Slot::new(bits, span, Stored::number(bits, word)));
+            } else {
+                self.push_number(node, bits, span, word);
+            }
         }
         node
     }
@@ -288,25 +355,20 @@ impl Tree {
         }
     }
 
+    #[inline(never)]
     fn push(&mut self, parent: NodeId, field: &'static Field, span: Span, value: Stored, is_generated: bool) -> NodeId {
+        self.link(parent, Slot { is_generated, ..Slot::new(field, span, value) })
+    }
+
+    #[inline(always)]
+    fn link(&mut self, parent: NodeId, slot: Slot) -> NodeId {
         let id = NodeId(self.slots.len() as u32);
         let (first, last) = self.ends_of(parent);
         match std::mem::replace(last, id) {
             NodeId::NONE => *first = id,
             previous => self.slots[previous.index()].next_sibling = id,
         }
-        self.slots.push(Slot {
-            field,
-            span,
-            value,
-            label: Text::default(),
-            text: Text::default(),
-            is_generated,
-            parent,
-            first_child: NodeId::NONE,
-            next_sibling: NodeId::NONE,
-            last_child: NodeId::NONE,
-        });
+        append(&mut self.slots, || Slot { parent, ..slot });
         id
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ptr;
 
+use super::Sieve;
+
 /// The names of an enumeration's values.
 pub(crate) type Names = &'static [(i64, &'static str)];
 
@@ -70,8 +72,12 @@ pub struct Field {
     pub(crate) is_hex: bool,
     /// The bit fields inside this one.
     pub(crate) bits: &'static [&'static Field],
+    /// The masks of those, together.
+    pub(crate) named_bits: u64,
     /// The fields that this name stands for, as `ip.addr` does for both addresses.
     pub(crate) members: &'static [&'static Field],
+    /// What lets it, its bit fields and its members through.
+    pub(super) sieve: Sieve,
 }
 
 impl Field {
@@ -93,7 +99,9 @@ impl Field {
             words: &[],
             is_hex: false,
             bits: &[],
+            named_bits: 0,
             members: &[],
+            sieve: Sieve::of_name(name),
         }
     }
 
@@ -114,11 +122,15 @@ impl Field {
     }
 
     pub(crate) const fn bits(self, bits: &'static [&'static Field]) -> Self {
-        Self { bits, is_hex: true, ..self }
+        let (mut rest, mut named_bits) = (bits, 0);
+        while let [field, others @ ..] = rest {
+            (rest, named_bits) = (others, named_bits | field.mask);
+        }
+        Self { bits, named_bits, is_hex: true, sieve: self.sieve.with(bits), ..self }
     }
 
     pub(crate) const fn any_of(self, members: &'static [&'static Field]) -> Self {
-        Self { members, ..self }
+        Self { members, sieve: self.sieve.with(members), ..self }
     }
 
     /// The name in filters and exports.

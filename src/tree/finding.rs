@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, fmt, ops::Range, ptr};
 
-use super::Span;
+use super::{Detail, Span};
 
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -124,8 +124,13 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn new(rule: &'static Rule, span: Span, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { rule, span, message: message.into() }
+    pub(crate) fn new(rule: &'static Rule, span: Span, message: impl Message) -> Self {
+        Self { rule, span, message: message.into_text() }
+    }
+
+    /// A finding that has its message only if `detail` calls for that.
+    pub(crate) fn at(detail: Detail, rule: &'static Rule, span: Span, message: impl Message) -> Self {
+        if detail == Detail::Line { Self::new(rule, span, "") } else { Self::new(rule, span, message) }
     }
 
     /// The rule that was broken.
@@ -141,6 +146,41 @@ impl Finding {
     /// What was expected and what was found. It may quote captured text.
     pub fn message(&self) -> &str {
         &self.message
+    }
+}
+
+/// The words of a finding. As `format_args!` or a closure, they cost nothing unless they are kept.
+pub(crate) trait Message {
+    fn into_text(self) -> Cow<'static, str>;
+}
+
+impl Message for &'static str {
+    fn into_text(self) -> Cow<'static, str> {
+        self.into()
+    }
+}
+
+impl Message for String {
+    fn into_text(self) -> Cow<'static, str> {
+        self.into()
+    }
+}
+
+impl Message for Cow<'static, str> {
+    fn into_text(self) -> Cow<'static, str> {
+        self
+    }
+}
+
+impl Message for fmt::Arguments<'_> {
+    fn into_text(self) -> Cow<'static, str> {
+        fmt::format(self).into()
+    }
+}
+
+impl<F: FnOnce() -> String> Message for F {
+    fn into_text(self) -> Cow<'static, str> {
+        self().into()
     }
 }
 

@@ -55,7 +55,7 @@ impl<'a> Node<'a> {
     }
 
     /// What it holds.
-    #[inline]
+    #[inline(always)]
     pub fn value(self) -> Value<'a> {
         match self.slot.value {
             Stored::None => Value::None,
@@ -124,7 +124,7 @@ impl<'a> Node<'a> {
     }
 
     /// The text, where the tree holds it ready.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn ready_text(self) -> Option<&'a str> {
         match self.slot.value {
             _ if !self.slot.text.is_empty() => Some(self.tree.str(self.slot.text)),
@@ -138,10 +138,12 @@ impl<'a> Node<'a> {
     /// Whether its text is made from a number or a time, and so is never empty and needs no escapes.
     #[inline]
     pub(crate) fn has_plain_text(self) -> bool {
-        self.ready_text().is_none() && self.content().is_none()
+        self.slot.text.is_empty()
+            && !matches!(self.slot.value, Stored::None | Stored::Made(_) | Stored::Word(_) | Stored::Raw(_))
     }
 
     /// The text, which is made in `scratch` if it must be made.
+    #[inline]
     pub(crate) fn text_in<'s>(self, scratch: &'s mut String) -> &'s str
     where
         'a: 's,
@@ -153,18 +155,20 @@ impl<'a> Node<'a> {
         })
     }
 
+    #[inline(always)]
     pub(crate) fn write_text(self, out: &mut String) {
-        if let Some(text) = self.ready_text() {
-            return out.push_str(text);
-        }
-        let field = self.slot.field;
+        let Slot { field, text, .. } = self.slot;
         match self.slot.value {
-            Stored::Uint(number) if field.names.is_empty() && !field.is_hex => return out.number(number),
-            Stored::Bool(true) => return out.push_str("true"),
-            Stored::Bool(false) => return out.push_str("false"),
-            _ => {}
+            _ if !text.is_empty() => out.push_str(self.tree.str(*text)),
+            Stored::Bool(true) => out.push_str("true"),
+            Stored::Bool(false) => out.push_str("false"),
+            Stored::Uint(number) if field.names.is_empty() && !field.is_hex => out.number(number),
+            _ => self.write_other_value(out),
         }
-        let value = self.value();
+    }
+
+    fn write_other_value(self, out: &mut String) {
+        let (field, value) = (self.slot.field, self.value());
         let name = match value {
             Value::Uint(number) => name_in(field.names, number),
             Value::Int(number) => name_in(field.names, number),

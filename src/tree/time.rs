@@ -68,11 +68,15 @@ impl Duration {
     }
 
     pub(crate) fn write_fraction(out: &mut String, nanos: u32, digits: Option<u32>) {
-        let digits = digits.unwrap_or_else(|| (0..9).find(|n| nanos.is_multiple_of(10_u32.pow(9 - n))).unwrap_or(9));
-        if digits > 0 {
-            out.push('.');
-            out.padded((nanos / 10_u32.pow(9 - digits)).into(), digits as usize, '0');
+        if digits.map_or(nanos == 0, |digits| digits == 0) {
+            return;
         }
+        let start = out.len();
+        out.push('.');
+        // The leading 1 keeps the zeros that follow it.
+        out.push_str(&itoa::Buffer::new().format(NANOS + nanos)[1..10]);
+        let significant = || out.bytes().rposition(|digit| digit != b'0').unwrap_or(start) - start;
+        out.truncate(start + 1 + digits.map_or_else(significant, |digits| digits as usize));
     }
 
     /// A few digits and a fitting unit, such as `1.25 ms`.
@@ -117,7 +121,7 @@ impl Sub for Duration {
 
     fn sub(self, other: Self) -> Self {
         let seconds = self.seconds.saturating_sub(other.seconds).saturating_sub((self.nanos < other.nanos).into());
-        Self { seconds, nanos: (self.nanos + NANOS - other.nanos) % NANOS }
+        Self { seconds, nanos: if self.nanos < other.nanos { self.nanos + NANOS } else { self.nanos } - other.nanos }
     }
 }
 
@@ -174,24 +178,36 @@ impl Time {
         out.push('Z');
     }
 
+    /// As [`Self::write`], without separators.
+    pub(crate) fn write_compact(self, out: &mut String) {
+        let Some(civil) = self.civil() else { return out.extend(self.to_string().split(['-', ' '])) };
+        let [year, others @ ..] = [civil.year(), civil.month().into(), civil.day().into()];
+        [year / 100, year % 100].into_iter().chain(others).for_each(|part| out.two_digits(part as u8));
+        out.push('T');
+        [civil.hour(), civil.minute(), civil.second()].into_iter().for_each(|part| out.two_digits(part as u8));
+        Duration::write_fraction(out, self.0.nanos, None);
+        out.push('Z');
+    }
+
     /// RFC 3339 to the microsecond, or to the nanosecond where the capture has that.
     pub(crate) fn write_capture_time(self, out: &mut String) {
         self.write(out, Some(if self.0.nanos.is_multiple_of(1000) { 6 } else { 9 }));
     }
 
     pub(crate) fn write_date(out: &mut String, civil: DateTime) {
-        out.padded(civil.year() as u64, 4, '0');
+        out.two_digits((civil.year() / 100) as u8);
+        out.two_digits((civil.year() % 100) as u8);
         for part in [civil.month(), civil.day()] {
             out.push('-');
-            write_two_digits(out, part);
+            out.two_digits(part as u8);
         }
     }
 
     pub(crate) fn write_clock(out: &mut String, civil: DateTime, digits: Option<u32>) {
-        write_two_digits(out, civil.hour());
+        out.two_digits(civil.hour() as u8);
         for part in [civil.minute(), civil.second()] {
             out.push(':');
-            write_two_digits(out, part);
+            out.two_digits(part as u8);
         }
         Duration::write_fraction(out, civil.subsec_nanosecond() as u32, digits);
     }
@@ -204,11 +220,6 @@ impl Time {
     pub(crate) fn from_rfc3339(text: &str) -> Option<Self> {
         Timestamp::from_str(text).ok().map(Self::from_timestamp)
     }
-}
-
-fn write_two_digits(out: &mut String, number: i8) {
-    out.push(char::from(b'0' + number as u8 / 10));
-    out.push(char::from(b'0' + number as u8 % 10));
 }
 
 impl Add<Duration> for Time {

@@ -34,6 +34,7 @@ pub enum Value<'a> {
 
 impl Value<'_> {
     /// The plain form that exports use.
+    #[inline]
     pub(crate) fn write(&self, out: &mut String) {
         match self {
             Self::None => {}
@@ -47,7 +48,9 @@ impl Value<'_> {
             Self::Duration(duration) => duration.write(out, None),
             Self::Address(IpAddr::V4(address)) => {
                 for (index, octet) in address.octets().into_iter().enumerate() {
-                    out.push_str(if index > 0 { "." } else { "" });
+                    if index > 0 {
+                        out.push('.');
+                    }
                     out.number(octet);
                 }
             }

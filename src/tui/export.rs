@@ -62,7 +62,7 @@ impl Export {
         match self {
             Self::Report { format, is_redacted } => {
                 let mut chooser = Chooser::new(None, facts(document, scope));
-                each(Needs::NOTHING, &mut |record| {
+                each(Needs::ANALYSIS, &mut |record| {
                     chooser.record(record);
                     Ok(())
                 })?;
@@ -86,7 +86,7 @@ impl Export {
             }
             Self::Frames => {
                 let mut needed = FrameSet::default();
-                each(Needs::NOTHING, &mut |record| {
+                each(Needs::ANALYSIS, &mut |record| {
                     needed.join(&record.bookmark.arrival.trail.frames);
                     Ok(())
                 })?;

@@ -112,7 +112,7 @@ impl Sheet {
             }
             Self::Exchanges => {
                 let exchange = exchange(document, row)?;
-                let request = document.record(document.index_of(exchange.request.position)?, Needs::NOTHING).ok()?;
+                let request = document.record(document.index_of(exchange.request.position)?, Needs::ANALYSIS).ok()?;
                 let control = request.pdu.term(exchange.term).map(render::brief_string).unwrap_or_default();
                 let mark = if exchange.is_inferred && !exchange.responses.is_empty() { " (inferred)" } else { "" };
                 vec![

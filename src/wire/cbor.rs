@@ -3,11 +3,7 @@
 use std::{iter, ops::Range};
 
 use half::f16;
-use nom::{
-    Parser,
-    bytes::complete::take,
-    number::complete::{be_u8, be_u16, be_u32, be_u64},
-};
+use nom::{Parser, bytes::complete::take, number::complete::be_u8};
 
 use super::{Flaw, MAX_DEPTH, Parsed};
 
@@ -55,6 +51,19 @@ pub(crate) struct Head {
 }
 
 impl Head {
+    /// The head that `initial` is by itself, as most are.
+    #[inline(always)]
+    pub(crate) fn short(initial: u8) -> Option<Self> {
+        (initial & 31 < 24).then_some(Self { initial, argument: (initial & 31).into() })
+    }
+
+    /// As [`Self::short`], for a head that must be of type `major`.
+    #[inline(always)]
+    pub(crate) fn short_of(major: Major, initial: u8) -> Option<Self> {
+        let argument = initial.wrapping_sub((major as u8) << 5);
+        (argument < 24).then_some(Self { initial, argument: argument.into() })
+    }
+
     #[inline]
     pub(crate) fn major(self) -> Major {
         Major::of(self.initial)
@@ -89,6 +98,7 @@ impl Head {
         }
     }
 
+    #[inline]
     pub(crate) fn float(self) -> Option<f64> {
         match self.initial {
             0xf9 => Some(f16::from_bits(self.argument as u16).into()),
@@ -120,29 +130,47 @@ impl Head {
 /// One head. A break is no head: those who read an indefinite item look for it first.
 #[inline(always)]
 pub(crate) fn head(input: &[u8]) -> Parsed<'_, Head> {
-    match *input {
-        [initial, ref rest @ ..] if initial & 31 < 24 => Ok((rest, Head { initial, argument: (initial & 31).into() })),
-        _ => long_head(input),
+    match input.split_first().and_then(|(initial, rest)| Some((rest, Head::short(*initial)?))) {
+        Some(short) => Ok(short),
+        None => long_head(input),
     }
 }
 
-#[inline]
+#[inline(never)]
 fn long_head(input: &[u8]) -> Parsed<'_, Head> {
+    any_head(input)
+}
+
+/// As [`head`], without its shortcut.
+#[inline(always)]
+pub(super) fn any_head(input: &[u8]) -> Parsed<'_, Head> {
     let malformed = |found| Err(nom::Err::Error(Flaw::Malformed(found)));
     let (rest, initial) = be_u8(input)?;
     let (rest, argument) = match (initial >> 5, initial & 31) {
         (7, 24) if rest.first().is_some_and(|value| *value < 32) => {
             return malformed("a two-byte simple value below 32");
         }
-        (_, 24) => be_u8.map(u64::from).parse(rest)?,
-        (_, 25) => be_u16.map(u64::from).parse(rest)?,
-        (_, 26) => be_u32.map(u64::from).parse(rest)?,
-        (_, 27) => be_u64(rest)?,
+        (_, info @ ..24) => (rest, info.into()),
+        (_, 24) => argument::<1>(rest)?,
+        (_, 25) => argument::<2>(rest)?,
+        (_, 26) => argument::<4>(rest)?,
+        (_, 27) => argument::<8>(rest)?,
         (2..=5, 31) => (rest, 0),
         (7, 31) => return malformed("a break code that ends nothing"),
         _ => return malformed("a reserved CBOR head"),
     };
     Ok((rest, Head { initial, argument }))
+}
+
+/// A big-endian number of `SIZE` bytes.
+#[inline(always)]
+fn argument<const SIZE: usize>(input: &[u8]) -> Parsed<'_, u64> {
+    let widen = |bytes: &[u8]| {
+        let mut wide = [0; 8];
+        wide[8 - SIZE..].copy_from_slice(bytes);
+        u64::from_be_bytes(wide)
+    };
+    take(SIZE).map(widen).parse_complete(input)
 }
 
 /// The content of a definite string whose head was `head`.

@@ -1,13 +1,11 @@
 //! A cursor that runs the nom primitives and writes what they read into a tree.
 
-use std::borrow::Cow;
-
 use super::{
     Fault, Flaw, Parsed, Step, Stop,
     cbor::{self, BREAK, Head, Major},
     sdnv::sdnv,
 };
-use crate::tree::{Field, FieldType, NodeId, Rule, Span, Stored, Tree};
+use crate::tree::{Field, FieldType, Message, NodeId, Rule, Span, Stored, Tree};
 
 /// The deepest nesting of values within values.
 pub(crate) const MAX_DEPTH: usize = 64;
@@ -64,13 +62,13 @@ impl<'a, S> Reader<'a, S> {
         Span::new(start, self.position)
     }
 
-    pub(crate) fn report(&mut self, rule: &'static Rule, span: Span, message: impl Into<Cow<'static, str>>) {
+    pub(crate) fn report(&mut self, rule: &'static Rule, span: Span, message: impl Message) {
         self.tree.report(rule, span, message);
     }
 
     /// Reports a fault that reading cannot go on from.
     #[cold]
-    pub(crate) fn abort(&mut self, rule: &'static Rule, span: Span, message: impl Into<Cow<'static, str>>) -> Stop {
+    pub(crate) fn abort(&mut self, rule: &'static Rule, span: Span, message: impl Message) -> Stop {
         self.report(rule, span, message);
         Stop
     }
@@ -106,7 +104,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Runs a parser and moves past what it read.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn parse<T>(
         &mut self,
         expected: &'static str,
@@ -124,7 +122,7 @@ impl<'a, S> Reader<'a, S> {
         self.position = span.end();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, length: u64, expected: &'static str) -> Step<Span> {
         if length > self.rest().len() as u64 {
             return Err(self.fail_here(Flaw::Short(Some(length)), expected));
@@ -134,11 +132,11 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Reads `field` as a node with children.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn group<T>(&mut self, field: &'static Field, read: impl FnOnce(&mut Self) -> T) -> T {
-        let node = self.tree.open(field, self.position);
+        let (outer, node) = (self.tree.open_node(), self.tree.open(field, self.position));
         let result = read(self);
-        self.tree.close(node, self.position);
+        self.tree.close_within(outer, node, self.position);
         result
     }
 
@@ -159,15 +157,17 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Reads a big-endian number of `width` bytes, and the bit fields in it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn number(&mut self, width: u64, field: &'static Field) -> Step<u64> {
         let span = self.take(width, field.label())?;
-        let number = self.slice(span).iter().fold(0, |number, byte| number << 8 | u64::from(*byte));
+        let number = self.bytes[self.position - width as usize..self.position]
+            .iter()
+            .fold(0, |number, byte| number << 8 | u64::from(*byte));
         self.tree.add_number(field, span, number);
         Ok(number)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sdnv(&mut self, field: &'static Field) -> Step<u64> {
         let (number, span) = self.parse(field.label(), sdnv)?;
         self.tree.add_number(field, span, number);
@@ -175,7 +175,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Reads `length` bytes as text, bytes or an address.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn raw(&mut self, length: u64, field: &'static Field) -> Step<Span> {
         let span = self.take(length, field.label())?;
         self.tree.add(field, span, Stored::Raw(span));
@@ -183,6 +183,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Reads fields of fixed widths whose values nothing depends on.
+    #[inline]
     pub(crate) fn layout(&mut self, fields: &[(u64, &'static Field)]) -> Step {
         fields.iter().try_for_each(|&(width, field)| match field.value_type() {
             FieldType::Bytes | FieldType::Text | FieldType::Address => self.raw(width, field).map(drop),
@@ -198,11 +199,38 @@ impl<'a, S> Reader<'a, S> {
         if span.is_empty() { NodeId::NONE } else { self.tree.add(field, span, Stored::Raw(span)) }
     }
 
+    /// Looks at the next CBOR head.
+    #[inline(always)]
+    pub(crate) fn look_at_head(&mut self, expected: &'static str) -> Step<(Head, Span)> {
+        match self.peek().and_then(Head::short) {
+            Some(head) => Ok((head, Span::at(self.position, 1))),
+            None => self.look_at_any_head(expected).map(|head| (head, Span::at(self.position, head.size()))),
+        }
+    }
+
+    #[inline(never)]
+    fn look_at_any_head(&mut self, expected: &'static str) -> Step<Head> {
+        cbor::any_head(self.rest()).map(|(_, head)| head).map_err(|error| self.fail_here(error.into(), expected))
+    }
+
+    /// Looks at the next CBOR head if it is of type `major` and a single byte, as most are.
+    #[inline(always)]
+    pub(crate) fn short_head(&self, major: Major) -> Option<(Head, Span)> {
+        Head::short_of(major, self.peek()?).map(|head| (head, Span::at(self.position, 1)))
+    }
+
     /// Looks at the next CBOR head, which must be of type `major`.
     #[inline(always)]
     pub(crate) fn look_for(&mut self, major: Major, expected: &'static str) -> Step<(Head, Span)> {
-        let (head, span) = self.look(expected, cbor::head)?;
-        if head.major() == major { Ok((head, span)) } else { Err(self.unexpected(head, expected)) }
+        if let Some(short) = self.short_head(major) {
+            return Ok(short);
+        }
+        let head = self.look_at_any_head(expected)?;
+        if head.major() == major {
+            Ok((head, Span::at(self.position, head.size())))
+        } else {
+            Err(self.unexpected(head, expected))
+        }
     }
 
     /// Stops because the next item, which starts with `head`, does not belong here.
@@ -226,7 +254,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Moves past a definite string whose head was looked at, and returns where its content is.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cbor_content(&mut self, head: Head, expected: &'static str) -> Step<Span> {
         let start = self.position + head.size();
         if head.argument > (self.bytes.len() - start) as u64 {
@@ -269,9 +297,11 @@ impl<'a, S> Reader<'a, S> {
     /// The entries of the array or map whose head comes next, counted even if its length is indefinite.
     #[inline]
     pub(crate) fn count_entries(&self, head: Head) -> u64 {
-        if !head.is_indefinite() {
-            return head.argument;
-        }
+        if head.is_indefinite() { self.count_to_break(head.major()) } else { head.argument }
+    }
+
+    #[inline(never)]
+    fn count_to_break(&self, major: Major) -> u64 {
         let (mut rest, mut items) = (&self.rest()[1..], 0_u64);
         while rest.first() != Some(&BREAK) {
             // An entry that is damaged or missing counts, so that reading it finds the fault.
@@ -279,11 +309,11 @@ impl<'a, S> Reader<'a, S> {
             let Ok((after, _)) = cbor::item(rest) else { break };
             rest = after;
         }
-        if head.major() == Major::Map { items.div_ceil(2) } else { items }
+        if major == Major::Map { items.div_ceil(2) } else { items }
     }
 
     /// Reads an array as `field`. `read` gets the number of entries, and must read them all.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cbor_array<T>(
         &mut self,
         field: &'static Field,
@@ -293,7 +323,7 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// As [`Self::cbor_array`], within the node that is open.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cbor_entries<T>(
         &mut self,
         expected: &'static str,
@@ -309,6 +339,7 @@ impl<'a, S> Reader<'a, S> {
         Ok(result)
     }
 
+    #[inline]
     pub(crate) fn cbor_break(&mut self) -> Step<Span> {
         const EXPECTED: &str = "a break code";
         match self.peek() {

@@ -7,8 +7,15 @@ use super::{Flaw, Parsed};
 /// 64 bits take ten bytes; a few more allow for padding, and bound the scan.
 const MAX_LENGTH: usize = 16;
 
-#[inline]
+#[inline(always)]
 pub(crate) fn sdnv(input: &[u8]) -> Parsed<'_, u64> {
+    match *input {
+        [only @ ..0x80, ref rest @ ..] => Ok((rest, only.into())),
+        _ => long_sdnv(input),
+    }
+}
+
+fn long_sdnv(input: &[u8]) -> Parsed<'_, u64> {
     let too_large = nom::Err::Error(Flaw::Malformed("an SDNV of more than 64 bits"));
     let window = &input[..input.len().min(MAX_LENGTH)];
     let (leading, last) = match (take_while(|byte| byte & 0x80 != 0), u8).parse(window) {

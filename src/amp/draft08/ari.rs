@@ -53,7 +53,11 @@ fn literal(decoder: &mut Decoder<'_>) -> Step {
         Some(declared) => value::value(decoder, declared),
         None => {
             let span = decoder.since(decoder.position() - 1);
-            Err(decoder.abort(&rule::LITERAL_TYPE, span, format!("expected a literal type of 0 to 8, found {nibble}")))
+            Err(decoder.abort(
+                &rule::LITERAL_TYPE,
+                span,
+                format_args!("expected a literal type of 0 to 8, found {nibble}"),
+            ))
         }
     }
 }
@@ -91,6 +95,7 @@ fn reference(decoder: &mut Decoder<'_>, reference: &mut Reference) -> Step {
     Ok(())
 }
 
+#[inline]
 fn check_flags(decoder: &mut Decoder<'_>, flags: u64, kind: Option<Type>, span: Span) {
     let [has_nickname, has_issuer, has_tag] =
         [&field::HAS_NICKNAME, &field::HAS_ISSUER, &field::HAS_TAG].map(|flag| flag.is_set(flags));
@@ -132,13 +137,13 @@ fn nickname(decoder: &mut Decoder<'_>, reference: &mut Reference) -> Step {
         (_, None) => decoder.report(
             &rule::NICKNAME_RESERVED,
             span,
-            format!("expected a collection of 0 to 10, found {collection}"),
+            format_args!("expected a collection of 0 to 10, found {collection}"),
         ),
         (Some(kind), Some(collection)) if kind != collection && (kind, collection) != (Type::Const, Type::Meta) => {
             decoder.report(
                 &rule::NICKNAME_TYPE,
                 span,
-                format!("expected the nickname of a collection of {kind}, found one of {collection}"),
+                format_args!("expected the nickname of a collection of {kind}, found one of {collection}"),
             );
         }
         _ => {}

@@ -50,7 +50,7 @@ pub(super) fn tnvc(decoder: &mut Decoder<'_>) -> Step<Parts> {
         decoder.report(
             &rule::TNVC_RESERVED,
             decoder.since(start),
-            format!("expected bits 7 to 4 clear, found the flags {flags:#04x}"),
+            format_args!("expected bits 7 to 4 clear, found the flags {flags:#04x}"),
         );
     }
     let [is_mixed, has_types, has_names, has_values] =
@@ -63,7 +63,7 @@ pub(super) fn tnvc(decoder: &mut Decoder<'_>) -> Step<Parts> {
         decoder.report(
             &rule::TNVC_MIXED,
             decoder.since(start),
-            format!("expected the mixed flag alone, found the flags {flags:#04x}"),
+            format_args!("expected the mixed flag alone, found the flags {flags:#04x}"),
         );
         decoder.guess();
     }
@@ -120,7 +120,7 @@ fn wrapped_tnvc(decoder: &mut Decoder<'_>) -> Step<Parts> {
         decoder.report(
             &rule::TNVC_COUNT,
             array.head.to(span),
-            format!(
+            format_args!(
                 "expected an array of {} for {}, found one of {entries}",
                 count.saturating_add(2),
                 counted(count, "type")
@@ -140,7 +140,7 @@ fn ensure_more(decoder: &mut Decoder<'_>, start: usize, (read, count): (u64, u64
         decoder.report_unless_guessing(
             &rule::TNVC_COUNT,
             decoder.since(start),
-            format!("expected {}, found {read}", counted(count, what)),
+            format_args!("expected {}, found {read}", counted(count, what)),
         );
         return Err(Stop);
     }
@@ -165,7 +165,7 @@ fn report_unknown_type(decoder: &mut Decoder<'_>, code: u64, span: Span) {
     decoder.report_unless_guessing(
         &rule::TYPE_UNKNOWN,
         span,
-        format!("expected a type code of 0 to 12, 16 to 24 or 32 to 39, found {code}"),
+        format_args!("expected a type code of 0 to 12, 16 to 24 or 32 to 39, found {code}"),
     );
 }
 
@@ -179,8 +179,11 @@ pub(super) fn tnv(decoder: &mut Decoder<'_>) -> Step<(bool, bool)> {
     let array = Array::open(decoder, &shared::COUNT, "a TNV as an array")?;
     let count = array.left.ok_or(Stop)?;
     if !(1..=3).contains(&count) {
-        let stop =
-            decoder.abort(&rule::TNV_LENGTH, array.head, format!("expected a TNV of 1 to 3 elements, found {count}"));
+        let stop = decoder.abort(
+            &rule::TNV_LENGTH,
+            array.head,
+            format_args!("expected a TNV of 1 to 3 elements, found {count}"),
+        );
         return if count == 0 { Ok((false, false)) } else { Err(stop) };
     }
     let flags = decoder.number(1, &field::TNV_FLAGS)?;
@@ -191,7 +194,7 @@ pub(super) fn tnv(decoder: &mut Decoder<'_>) -> Step<(bool, bool)> {
         decoder.report(
             &rule::TNV_NAME_FLAG,
             array.head.to(span),
-            format!("expected the name flag {state} in a TNV of {}, found it not", counted(count, "element")),
+            format_args!("expected the name flag {state} in a TNV of {}, found it not", counted(count, "element")),
         );
         decoder.guess();
     }
@@ -226,7 +229,7 @@ pub(super) fn report(decoder: &mut Decoder<'_>) -> Step {
         decoder.report_unless_guessing(
             &rule::REPORT_LENGTH,
             array.head,
-            format!("expected a report of 2 or 3 elements, found {count}"),
+            format_args!("expected a report of 2 or 3 elements, found {count}"),
         );
         decoder.guess();
     }
@@ -267,7 +270,7 @@ pub(super) fn table(decoder: &mut Decoder<'_>) -> Step {
         decoder.report(
             &rule::TABLE_TEMPLATE_TYPE,
             template.span,
-            format!("expected a TBLT, found an ARI of type {kind}"),
+            format_args!("expected a TBLT, found an ARI of type {kind}"),
         );
     }
     let mut width = None;

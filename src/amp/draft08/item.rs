@@ -11,37 +11,45 @@ use crate::{
 };
 
 /// Looks at the head of the next item, after any tags, and checks its form. Call it once for an item.
-#[inline]
+#[inline(always)]
 pub(super) fn head(decoder: &mut Decoder<'_>, expected: &'static str) -> Step<(Head, Span)> {
-    let (head, span) = decoder.look(expected, cbor::head)?;
-    if head.initial & 31 < 24 && head.major() != Major::Tag {
-        Ok((head, span))
-    } else {
-        unusual_head(decoder, (head, span), expected)
+    match decoder.peek().and_then(Head::short).filter(|head| head.major() != Major::Tag) {
+        Some(head) => Ok((head, Span::at(decoder.position(), 1))),
+        None => other_head(decoder, expected).map(|head| (head, Span::at(decoder.position(), head.size()))),
     }
 }
 
-fn unusual_head(
+fn other_head(decoder: &mut Decoder<'_>, expected: &'static str) -> Step<Head> {
+    let (head, span) = decoder.look_at_head(expected)?;
+    if head.is_shortest() && !head.is_indefinite() && head.major() != Major::Tag {
+        Ok(head)
+    } else {
+        uncanonical_head(decoder, (head, span), expected)
+    }
+}
+
+#[cold]
+fn uncanonical_head(
     decoder: &mut Decoder<'_>,
     (mut head, mut span): (Head, Span),
     expected: &'static str,
-) -> Step<(Head, Span)> {
+) -> Step<Head> {
     if head.major() == Major::Tag {
-        decoder.report(&rule::CBOR_TAG, span, format!("expected {expected}, found the tag {}", head.argument));
+        decoder.report(&rule::CBOR_TAG, span, format_args!("expected {expected}, found the tag {}", head.argument));
         decoder.guess();
         while head.major() == Major::Tag {
             decoder.pass(span);
             decoder.tree.add(&field::CBOR_TAG, span, Stored::Uint(head.argument));
-            (head, span) = decoder.look(expected, cbor::head)?;
+            (head, span) = decoder.look_at_head(expected)?;
         }
     } else if head.is_indefinite() {
         decoder.report(
             &rule::CBOR_INDEFINITE,
             span,
-            format!("expected a definite length, found {} of indefinite length", head.describe()),
+            format_args!("expected a definite length, found {} of indefinite length", head.describe()),
         );
         decoder.guess();
-    } else if !head.is_shortest() {
+    } else {
         let message = format!(
             "expected {} in a head of {} bytes, found one of {}",
             head.argument,
@@ -50,16 +58,23 @@ fn unusual_head(
         );
         decoder.report(&rule::LONG_HEAD, span, message);
     }
-    Ok((head, span))
+    Ok(head)
 }
 
 /// The head of an item that nothing can stand in for.
-#[inline]
+#[inline(always)]
 pub(super) fn require(decoder: &mut Decoder<'_>, major: Major, expected: &'static str) -> Step<(Head, Span)> {
+    match decoder.short_head(major) {
+        Some(short) => Ok(short),
+        None => require_other(decoder, major, expected).map(|head| (head, Span::at(decoder.position(), head.size()))),
+    }
+}
+
+fn require_other(decoder: &mut Decoder<'_>, major: Major, expected: &'static str) -> Step<Head> {
     let findings = decoder.tree.findings.len();
-    let (head, span) = head(decoder, expected)?;
+    let head = other_head(decoder, expected)?;
     if head.major() == major {
-        return Ok((head, span));
+        return Ok(head);
     }
     if decoder.tree.findings.len() > findings {
         decoder.guess();
@@ -72,7 +87,7 @@ pub(super) fn require(decoder: &mut Decoder<'_>, major: Major, expected: &'stati
 pub(super) fn mismatch(decoder: &mut Decoder<'_>, rule: &'static Rule, head: Head, expected: &str) -> Step {
     let item = decoder.next_item();
     let span = item.unwrap_or(Span::at(decoder.position(), head.size()));
-    decoder.report_unless_guessing(rule, span, format!("expected {expected}, found {}", head.describe()));
+    decoder.report_unless_guessing(rule, span, format_args!("expected {expected}, found {}", head.describe()));
     decoder.guess();
     item.map(|item| decoder.skip(item)).ok_or(Stop)
 }
@@ -109,6 +124,7 @@ pub(super) struct Array {
 }
 
 impl Array {
+    #[inline(always)]
     pub(super) fn open(decoder: &mut Decoder<'_>, field: &'static Field, expected: &'static str) -> Step<Self> {
         let (head, span) = require(decoder, Major::Array, expected)?;
         let left = (!head.is_indefinite()).then_some(head.argument);
@@ -118,6 +134,7 @@ impl Array {
     }
 
     /// Whether another entry follows. No structure starts with a break, so that ends an indefinite array.
+    #[inline(always)]
     pub(super) fn next(&mut self, decoder: &mut Decoder<'_>) -> Step<bool> {
         match &mut self.left {
             Some(0) => Ok(false),

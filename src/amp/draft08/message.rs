@@ -27,7 +27,7 @@ pub(super) fn group(decoder: &mut Decoder<'_>) -> Step {
             decoder.report(
                 &rule::GROUP_SHAPE,
                 head,
-                format!("expected the head of an array, found the byte {first:02x}"),
+                format_args!("expected the head of an array, found the byte {first:02x}"),
             );
             decoder.skip(head);
             decoder.guess();
@@ -75,7 +75,7 @@ fn header_and_body(decoder: &mut Decoder<'_>) -> Step {
             return Err(decoder.abort(
                 &rule::HEADER_OPCODE,
                 span,
-                format!("expected an opcode of 0 to 3, found {opcode}"),
+                format_args!("expected an opcode of 0 to 3, found {opcode}"),
             ));
         }
     };
@@ -84,7 +84,7 @@ fn header_and_body(decoder: &mut Decoder<'_>) -> Step {
         decoder.report(
             &rule::HEADER_RESERVED,
             span,
-            format!("expected bits 7 and 6 clear, found the header {header:#04x}"),
+            format_args!("expected bits 7 and 6 clear, found the header {header:#04x}"),
         );
     }
     body(decoder)?;
@@ -133,7 +133,7 @@ fn set(decoder: &mut Decoder<'_>, entry: fn(&mut Decoder<'_>) -> Step, what: &st
     }
     let entries = Array::open(decoder, &shared::COUNT, "an array of reports or tables")?;
     if entries.each(decoder, |decoder| decoder.term(Role::Item, entry))? == 0 {
-        decoder.report(&rule::SET_EMPTY, entries.head, format!("expected {what}, found an empty array"));
+        decoder.report(&rule::SET_EMPTY, entries.head, format_args!("expected {what}, found an empty array"));
         return if decoder.is_done() { Ok(()) } else { Err(Stop) };
     }
     Ok(())

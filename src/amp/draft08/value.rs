@@ -91,7 +91,7 @@ fn boolean(decoder: &mut Decoder<'_>) -> Step {
         decoder.report(
             &rule::RAW_BOOL,
             span,
-            format!("expected f4 or f5, found the raw octet {byte:02x}, as ION and dtnma-tools send"),
+            format_args!("expected f4 or f5, found the raw octet {byte:02x}, as ION and dtnma-tools send"),
         );
     }
     Ok(())
@@ -107,7 +107,7 @@ fn raw_byte(decoder: &mut Decoder<'_>) -> Step {
         decoder.report(
             &rule::RAW_BYTE,
             span,
-            format!("expected 18 {byte:02x}, found the raw octet {byte:02x}, as ION and dtnma-tools send"),
+            format_args!("expected 18 {byte:02x}, found the raw octet {byte:02x}, as ION and dtnma-tools send"),
         );
     }
     Ok(())
@@ -133,7 +133,7 @@ fn primitive(decoder: &mut Decoder<'_>, declared: Type) -> Step {
         decoder.report(
             &rule::VALUE_RANGE,
             span,
-            format!("expected a value of type {declared}, found an integer below -2^63"),
+            format_args!("expected a value of type {declared}, found an integer below -2^63"),
         );
         decoder.skip(span);
         return Ok(());
@@ -145,17 +145,17 @@ fn primitive(decoder: &mut Decoder<'_>, declared: Type) -> Step {
         decoder.report(
             &rule::VALUE_RANGE,
             span,
-            format!("expected a value of type {declared}, {least} to {most}, found {value}"),
+            format_args!("expected a value of type {declared}, {least} to {most}, found {value}"),
         );
     } else if let Some(value) = head.float() {
         match cbor::shortest_float_size(value) {
             9 if declared == Type::Real32 => decoder.report(
                 &rule::VALUE_RANGE,
                 span,
-                format!("expected a REAL32, found {value}, which needs 64 bits"),
+                format_args!("expected a REAL32, found {value}, which needs 64 bits"),
             ),
             size if size < head.size() => {
-                let message = format!(
+                let message = format_args!(
                     "expected {value} in {} bits, found it in {}, as ION 3.6.2 sends",
                     8 * (size - 1),
                     8 * (head.size() - 1)
@@ -173,12 +173,12 @@ fn unwrapped_negative(decoder: &mut Decoder<'_>, head: Head, span: Span) -> u64 
     let (sent, meant) = (head.integer().unwrap_or_default(), !head.argument);
     decoder.pass(span);
     if sent < i64::MIN.into() {
-        decoder.report(&rule::VALUE_RANGE, span, format!("expected an unsigned value, found {sent}"));
+        decoder.report(&rule::VALUE_RANGE, span, format_args!("expected an unsigned value, found {sent}"));
     } else {
         decoder.report(
             &rule::NEGATIVE_UVAST,
             span,
-            format!("expected an unsigned value, found {sent}, which is how ION and dtnma-tools send {meant}"),
+            format_args!("expected an unsigned value, found {sent}, which is how ION and dtnma-tools send {meant}"),
         );
     }
     meant
@@ -269,7 +269,11 @@ fn expression(decoder: &mut Decoder<'_>) -> Step {
         let code = decoder.number(1, &field::TYPE)?;
         if !(16..=24).contains(&code) {
             let span = decoder.since(decoder.position() - 1);
-            decoder.report(&rule::EXPR_RESULT_TYPE, span, format!("expected a result type of 16 to 24, found {code}"));
+            decoder.report(
+                &rule::EXPR_RESULT_TYPE,
+                span,
+                format_args!("expected a result type of 16 to 24, found {code}"),
+            );
             decoder.guess();
         }
         ari::collection(decoder)

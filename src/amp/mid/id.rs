@@ -68,7 +68,7 @@ fn flags(decoder: &mut Decoder<'_, '_>, reference: &mut Reference) -> Step<u64> 
         decoder.report_unless_guessing(
             &rule::KIND,
             span,
-            format!("expected a kind of object in the low nibble, found {nibble}"),
+            format_args!("expected a kind of object in the low nibble, found {nibble}"),
         );
         decoder.guess();
     }
@@ -86,7 +86,7 @@ fn oid(decoder: &mut Decoder<'_, '_>, nickname: Option<u64>, reference: &mut Ref
         decoder.report_unless_guessing(
             &rule::OID,
             span,
-            "expected an OID of whole arcs, found one that is empty or ends inside an arc".into(),
+            "expected an OID of whole arcs, found one that is empty or ends inside an arc",
         );
     }
     (reference.model, reference.object) = (nickname.map_or(Part::Absent, Part::unsigned), Part::Name(content));

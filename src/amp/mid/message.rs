@@ -50,7 +50,7 @@ fn message(decoder: &mut Decoder<'_, '_>) -> Step {
         return Err(decoder.abort(
             &rule::HEADER,
             span,
-            format!("expected the header of a known message, found {header:#04x}"),
+            format_args!("expected the header of a known message, found {header:#04x}"),
         ));
     };
     decoder.tree.derive(&field::OPCODE, span, Stored::Uint(opcode.into()));
@@ -120,10 +120,10 @@ fn data_report(decoder: &mut Decoder<'_, '_>) -> Step {
 }
 
 /// A small count, a Unix time of 2004 to 2038, and a known header.
+#[inline]
 pub(in crate::amp) fn has_credible_start(bytes: &[u8]) -> bool {
-    let after_time =
-        bytes.split_first().filter(|(count, _)| (1..0x40).contains(*count)).and_then(|(_, rest)| sdnv(rest).ok());
-    after_time.is_some_and(|(rest, time)| {
+    let [1..0x40, 0x80 | 0x84..=0x87, ..] = bytes else { return false };
+    sdnv(&bytes[1..]).is_ok_and(|(rest, time)| {
         (1 << 30..1 << 31).contains(&time)
             && rest.first().is_some_and(|header| opcode(*header, Variant::Dtnmp).is_some())
     })

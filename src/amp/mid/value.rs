@@ -103,7 +103,7 @@ fn fixed(decoder: &mut Decoder<'_, '_>, declared: Type, size: usize) -> Step<(u6
         decoder.report_unless_guessing(
             &rule::VALUE_SIZE,
             span,
-            format!("expected {} for the type {declared}, found {}", counted(size, "byte"), bytes.len()),
+            format_args!("expected {} for the type {declared}, found {}", counted(size, "byte"), bytes.len()),
         );
         return Err(Stop);
     }

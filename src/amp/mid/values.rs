@@ -87,7 +87,7 @@ pub(super) fn tdc(decoder: &mut Decoder<'_, '_>, place: Place) -> Step {
             decoder.report_unless_guessing(
                 &rule::TYPE_COUNT,
                 decoder.since(start),
-                format!("expected {}, found {}", counted(values, "type byte"), types.len()),
+                format_args!("expected {}, found {}", counted(values, "type byte"), types.len()),
             );
             decoder.entry().is_whole = false;
             decoder.guess();
@@ -114,7 +114,7 @@ pub(super) fn type_bytes<'a>(decoder: &mut Decoder<'a, '_>, count: u64) -> Step<
         decoder.report_unless_guessing(
             &rule::TYPE_UNKNOWN,
             Span::at(at, 1),
-            format!("expected the code of a value's type, found {code}"),
+            format_args!("expected the code of a value's type, found {code}"),
         );
     }
     Ok(codes)
@@ -134,7 +134,7 @@ pub(super) fn table(decoder: &mut Decoder<'_, '_>) -> Step {
         decoder.report(
             &rule::TABLE_ROW,
             decoder.since(start),
-            format!("expected {}, found {}", counted(columns, "column type"), types.len()),
+            format_args!("expected {}, found {}", counted(columns, "column type"), types.len()),
         );
     }
     let variant = decoder.syntax().variant;
@@ -146,7 +146,7 @@ pub(super) fn table(decoder: &mut Decoder<'_, '_>) -> Step {
             decoder.report_unless_guessing(
                 &rule::TABLE_ROW,
                 decoder.since(start),
-                format!("expected {}, found {cells}", counted(columns, "cell")),
+                format_args!("expected {}, found {cells}", counted(columns, "cell")),
             );
             decoder.entry().is_whole = false;
             decoder.guess();

@@ -1,9 +1,6 @@
 //! Finding the definition behind each reference.
 
-use std::{
-    hash::{Hash, Hasher},
-    sync::Arc,
-};
+use std::sync::Arc;
 
 use crate::{
     amp::{
@@ -12,67 +9,65 @@ use crate::{
         term::{Kind, MessageType, Role, Term},
     },
     model::{Build, Catalog, Definition, Family, Id, Learned, Type},
-    support::{digest, hasher},
+    support::digest,
     tree::Tree,
 };
 
 /// Binds each reference into an ADM, and gives every reference its identity.
 pub(crate) fn bind_models(pdu: &mut Pdu, catalog: &Catalog, build: Build) {
-    let mut table_width = None;
-    for index in 0..pdu.entries.len() {
-        let Some(term) = pdu.term(index as u32) else { break };
-        match term.kind() {
-            Kind::Table { .. } => table_width = term.items().next().map(|row| row.items().count()),
-            Kind::Object(slot) => {
-                let width = table_width.take().filter(|_| term.role() == Role::Source);
-                let binding = look_up(term, catalog, build, width);
-                let reference = &mut pdu.references[slot as usize];
-                reference.is_user_defined &= matches!(binding, Binding::Unknown);
-                reference.binding = binding;
-                reference.identity = identity(reference, &pdu.tree, pdu.family);
-            }
-            _ => {}
-        }
+    pdu.shelf.share(catalog.shelf());
+    for slot in 0..pdu.references.len() {
+        let (binding, identity) = look_up(pdu, &pdu.references[slot], catalog, build).unwrap_or_default();
+        let reference = &mut pdu.references[slot];
+        reference.is_user_defined &= matches!(binding, Binding::Unknown);
+        reference.binding = binding;
+        reference.identity = identity.unwrap_or_else(|| written_identity(reference, &pdu.tree, pdu.family));
     }
 }
 
-fn look_up(term: Term<'_>, catalog: &Catalog, build: Build, table_width: Option<usize>) -> Binding {
-    let (tree, family) = (&term.pdu.tree, term.pdu.family);
-    let find = || {
-        let reference = term.reference().filter(|reference| family == Family::V1 || !reference.is_user_defined)?;
-        let organization = if family == Family::V1 { reference.organization.as_id(tree)? } else { Id::Number(0) };
-        let model = catalog.model(family, organization, reference.model.as_id(tree)?)?;
-        let fits = |meaning: &Definition| match table_width {
-            Some(width) => meaning.columns().len() == width,
-            None => meaning.params.len() == term.items().count(),
+/// With the identity of an object that is found, which is the same by its name as by its number.
+fn look_up(pdu: &Pdu, reference: &Reference, catalog: &Catalog, build: Build) -> Option<(Binding, Option<u64>)> {
+    let (tree, is_v1) = (&pdu.tree, pdu.family == Family::V1);
+    if reference.is_user_defined && !is_v1 {
+        return None;
+    }
+    let organization = if is_v1 { reference.organization.as_id(tree)? } else { Id::Number(0) };
+    let model = catalog.model(pdu.family, organization, reference.model.as_id(tree)?)?;
+    let object = || {
+        let kind = reference.collection.filter(|_| reference.is_consistent())?;
+        let number = match reference.object.as_id(tree)? {
+            Id::Number(number) => number,
+            name => model.object(kind, name).filter(|_| is_v1)?.number,
         };
-        let object = match (reference.collection.filter(|_| reference.is_consistent()), reference.object.as_id(tree)) {
-            (Some(kind), Some(Id::Number(number))) => model.object_in(build, (kind, number), fits),
-            (Some(kind), Some(name)) if family == Family::V1 => model.object(kind, name),
-            _ => None,
-        };
-        Some(object.map_or_else(
-            || Binding::Namespace(Arc::clone(&model.namespace)),
-            |object| Binding::Object(Arc::clone(object)),
+        let fits = |meaning: &Definition| pdu.term(reference.term).is_some_and(|term| fits(term, meaning));
+        Some((
+            Binding::Object(model.object_in(build, (kind, number), fits)?),
+            Some(digest((number, model.handle(), kind as u8))),
         ))
     };
-    find().unwrap_or_default()
+    object().or(Some((Binding::Namespace(model.handle()), None)))
 }
 
-fn identity(reference: &Reference, tree: &Tree, family: Family) -> u64 {
-    if let Some(definition) = reference.definition() {
-        let namespace = &definition.namespace;
-        return digest((namespace.organization_number, namespace.number, definition.kind, definition.number));
+/// Whether one of a number's meanings has as many columns as the table that `term` heads, or else its parameters.
+fn fits(term: Term<'_>, meaning: &Definition) -> bool {
+    let holder = term.index().checked_sub(1).and_then(|before| term.pdu.term(before));
+    let table = holder.filter(|holder| term.role() == Role::Source && matches!(holder.kind(), Kind::Table { .. }));
+    match table.and_then(|table| table.items().next()) {
+        Some(row) => meaning.columns().len() == row.items().count(),
+        None => meaning.params.len() == term.items().count(),
     }
-    let mut state = hasher();
-    (reference.kind, reference.collection, reference.is_user_defined).hash(&mut state);
-    for part in [reference.organization, reference.model, reference.object, reference.revision] {
-        match part {
-            Part::Name(name) if family != Family::V1 => tree.bytes(name).hash(&mut state),
-            _ => part.as_id(tree).hash(&mut state),
-        }
-    }
-    state.finish()
+}
+
+fn written_identity(reference: &Reference, tree: &Tree, family: Family) -> u64 {
+    let part = |part| match part {
+        Part::Absent => 0,
+        Part::Number(number) => digest(number),
+        Part::Name(name) if family != Family::V1 => digest(tree.bytes(name)),
+        Part::Name(_) => digest(part.as_id(tree)),
+    };
+    let kinds = [reference.kind, reference.collection].map(|kind| kind.map_or(u8::MAX, |kind| kind as u8));
+    let model = (part(reference.organization), part(reference.model));
+    digest((model, part(reference.object), part(reference.revision), kinds[0], kinds[1], reference.is_user_defined))
 }
 
 /// What one agent had been told by one position in the capture.
@@ -131,19 +126,25 @@ pub(crate) fn bind_learned<'a>(pdu: &mut Pdu, scope_of: impl Fn(MessageType) -> 
     // An agent also names the ADMs that it has, of which no file may be loaded.
     let is_v1 = pdu.family == Family::V1;
     let is_open =
-        |reference: &&Reference| reference.is_user_defined || (is_v1 && matches!(reference.binding, Binding::Unknown));
-    if !pdu.references.iter().any(|reference| is_open(&reference)) {
-        return;
-    }
-    let (mut scope, mut end) = (scope_of(MessageType::Unknown), 0);
-    for index in 0..pdu.entries.len() as u32 {
-        let Some(term) = pdu.term(index) else { break };
-        if index >= end {
-            (scope, end) = (scope_of(term.message_type().unwrap_or(MessageType::Unknown)), term.entry.end);
+        |reference: &Reference| reference.is_user_defined || (is_v1 && matches!(reference.binding, Binding::Unknown));
+    // The scope of the message that was looked into last, and the index after it.
+    let (mut scope, mut end) = (None, 0);
+    for slot in 0..pdu.references.len() {
+        let reference = &pdu.references[slot];
+        let Some(term) = pdu.term(reference.term).filter(|_| is_open(reference)) else { continue };
+
+        while let Some(root) = pdu.term(end).filter(|_| end <= term.index()) {
+            end = root.entry.end;
+            scope = (end > term.index()).then(|| scope_of(root.message_type().unwrap_or(MessageType::Unknown)));
         }
-        let (Kind::Object(slot), Some(reference)) = (term.kind(), term.reference().filter(is_open)) else { continue };
-        let object = scope.definition_of(term).map(|object| Binding::Object(Arc::clone(object)));
-        let odm = || scope.namespace_of(reference, &pdu.tree).map(|odm| Binding::Namespace(Arc::clone(&odm.namespace)));
-        pdu.references[slot as usize].binding = object.or_else(odm).unwrap_or_default();
+
+        let Some(scope) = scope else { continue };
+        let object = scope.key_of(term).and_then(|key| scope.learned.at(key, scope.position));
+        pdu.references[slot].binding = match object {
+            Some(object) => Binding::Object(pdu.shelf.add(Arc::clone(object))),
+            None => scope
+                .namespace_of(reference, &pdu.tree)
+                .map_or(Binding::Unknown, |odm| Binding::Namespace(pdu.shelf.add(Arc::clone(odm)))),
+        };
     }
 }

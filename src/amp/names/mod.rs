@@ -36,6 +36,7 @@ impl Annotations {
         self.text.clear();
     }
 
+    #[inline]
     pub(super) fn of(&self, index: u32) -> Annotation {
         self.terms.get(index as usize).copied().unwrap_or_default()
     }
@@ -51,6 +52,6 @@ impl Annotations {
     }
 
     fn keep(&mut self, text: &str) -> Span {
-        self.compose(|out| out.push_str(text))
+        if text.is_empty() { Span::default() } else { self.compose(|out| out.push_str(text)) }
     }
 }

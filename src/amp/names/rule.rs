@@ -29,10 +29,10 @@ pub(super) struct ModelRules {
 }
 
 impl ModelRules {
-    pub(super) fn of(dialect: Dialect) -> Self {
+    pub(super) fn of(dialect: Dialect) -> &'static Self {
         macro_rules! of {
-            ($dialect:ident, $loose_type:expr) => {
-                Self {
+            ($dialect:ident, $loose_type:expr) => {{
+                static OWN: ModelRules = ModelRules {
                     parameters: &$dialect::rule::PARAMS_MODEL,
                     report: &$dialect::rule::REPORT_MODEL,
                     table: &$dialect::rule::TABLE_MODEL,
@@ -40,8 +40,9 @@ impl ModelRules {
                     expression_item: &$dialect::rule::EXPR_ITEM,
                     not_runnable: &$dialect::rule::NOT_RUNNABLE,
                     loose_type: $loose_type,
-                }
-            };
+                };
+                &OWN
+            }};
         }
         match dialect {
             Dialect::Mid => of!(mid, None),

@@ -14,7 +14,7 @@ use crate::{
     },
     model::{Family, Origin, Type, ari::is_id_text},
     support::text::{Append, lossy, put},
-    tree::{Duration, Time, write_real},
+    tree::{Duration, write_real},
 };
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'\'');
@@ -54,6 +54,7 @@ struct Writer<'o> {
 }
 
 impl Writer<'_> {
+    #[inline(always)]
     fn push(&mut self, text: &str) {
         self.out.push_str(text);
     }
@@ -65,13 +66,17 @@ impl Writer<'_> {
             } else {
                 self.older_reference(term, reference)
             }
-            if reference.has_parameters && (self.is_v1 || term.children().next().is_some()) {
+            if reference.has_parameters && (self.is_v1 || term.has_children()) {
                 self.list(term);
             }
             return;
         }
         match (term.declared(), term.entry.private_type) {
-            (Some(declared), _) => self.out.extend(["/", declared.name(), "/"]),
+            (Some(declared), _) => {
+                self.push("/");
+                self.push(declared.name());
+                self.push("/");
+            }
             (None, 0) => {}
             (None, code) => put!(self.out, "/{code}/"),
         }
@@ -86,7 +91,9 @@ impl Writer<'_> {
             Kind::List | Kind::Map | Kind::Expression | Kind::Row => self.list(term),
             Kind::Table { columns } => {
                 if self.is_v1 {
-                    put!(self.out, "c={columns};")
+                    self.push("c=");
+                    self.out.number(columns);
+                    self.push(";");
                 } else {
                     self.parts(term)
                 }
@@ -126,7 +133,9 @@ impl Writer<'_> {
     fn list(&mut self, holder: Term<'_>) {
         self.push("(");
         for (index, (key, item)) in holder.keyed_items().enumerate() {
-            self.push(if index > 0 { "," } else { "" });
+            if index > 0 {
+                self.push(",");
+            }
             if let Some(key) = key {
                 self.ari(key);
                 self.push("=");
@@ -138,7 +147,7 @@ impl Writer<'_> {
 
     fn reference(&mut self, term: Term<'_>, reference: &Reference) {
         // Names learned from traffic mean nothing to a reader of the text, so those stay numbers.
-        let namespace = reference.namespace().filter(|namespace| {
+        let namespace = term.namespace().filter(|namespace| {
             self.with_names && !matches!(namespace.origin, Origin::Traffic(_)) && !reference.is_user_defined
         });
         match (reference.organization, reference.model) {
@@ -159,10 +168,11 @@ impl Writer<'_> {
         if !reference.is_namespace() {
             self.part(term, reference.type_id, reference.kind.map(Type::name));
             self.push("/");
-            self.part(term, reference.object, namespace.and(reference.definition()).map(|object| &*object.name));
+            self.part(term, reference.object, namespace.and(term.definition()).map(|object| &*object.name));
         }
     }
 
+    #[inline]
     fn part(&mut self, term: Term<'_>, part: Part, name: Option<&str>) {
         match (name, part) {
             (Some(name), _) => self.push(name),
@@ -179,9 +189,9 @@ impl Writer<'_> {
         self.push("/");
         let kind = reference.collection.or(reference.kind).map_or("?", Type::name);
         if !reference.is_user_defined {
-            self.part(term, reference.model, reference.namespace().map(|namespace| &*namespace.name));
+            self.part(term, reference.model, term.namespace().map(|namespace| &*namespace.name));
             self.out.extend(["/", kind, "."]);
-            return self.part(term, reference.object, reference.definition().map(|object| &*object.name));
+            return self.part(term, reference.object, term.definition().map(|object| &*object.name));
         }
         self.part(term, reference.organization, None);
         self.out.extend(["/", kind, "."]);
@@ -209,7 +219,7 @@ impl Writer<'_> {
             (Scalar::Text(name), Some(Type::Label)) => self.part(term, Part::Name(name), None),
             (Scalar::Text(span), _) => self.text(tree.bytes(span)),
             (Scalar::Bytes(span), _) => self.out.extend(["h'", &hex::encode_upper(tree.bytes(span)), "'"]),
-            (Scalar::Time(time), _) => self.time_point(time),
+            (Scalar::Time(time), _) => time.write_compact(self.out),
             (Scalar::Duration(duration), _) => self.time_difference(duration),
             (Scalar::Real(value), Some(Type::Real32)) if f64::from(value as f32) == value => {
                 write_real(self.out, value as f32)
@@ -224,16 +234,13 @@ impl Writer<'_> {
         if is_id_text(bytes) && !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(&text)) {
             return self.push(&text);
         }
-        let quoted = serde_json::to_string(&text).unwrap_or_default();
-        self.out.extend(percent_encode(quoted.as_bytes(), ESCAPED));
-    }
-
-    fn time_point(&mut self, time: Time) {
-        let start = self.out.len();
-        time.write(self.out, None);
-        let mut dated = self.out.split_off(start);
-        dated.retain(|character| !"-: ".contains(character));
-        self.push(&dated);
+        if text.contains(|character| character < ' ' || character == '"' || character == '\\') {
+            let quoted = serde_json::to_string(&text).unwrap_or_default();
+            return self.out.extend(percent_encode(quoted.as_bytes(), ESCAPED));
+        }
+        self.push("%22");
+        self.out.extend(percent_encode(text.as_bytes(), ESCAPED));
+        self.push("%22");
     }
 
     fn time_difference(&mut self, duration: Duration) {
@@ -243,7 +250,9 @@ impl Writer<'_> {
             if amount > 0 {
                 self.out.number(amount);
             }
-            self.push(if amount > 0 || unit == "T" { unit } else { "" });
+            if amount > 0 || unit == "T" {
+                self.push(unit);
+            }
         }
         if seconds % 60 > 0 || nanos > 0 || seconds == 0 {
             self.out.number(seconds % 60);

@@ -8,7 +8,7 @@ use crate::{
         term::{Kind, MessageType, Role, Scalar, Term},
     },
     model::{Dialect, Meaning, Type},
-    support::text::{Append, counted, lossy, printable},
+    support::text::{Append, lossy, printable},
     tree::{Duration, Tree, write_real},
 };
 
@@ -44,7 +44,7 @@ pub(crate) fn written_name(out: &mut String, term: Term<'_>) {
     let Some(reference) = term.reference() else { return };
     let (tree, dialect) = (&term.pdu.tree, term.pdu.family.dialect());
     let kind = reference.collection.filter(|_| reference.is_consistent()).or(reference.kind).map_or("?", Type::name);
-    match (dialect, reference.namespace().filter(|namespace| !namespace.name.is_empty()), reference.object) {
+    match (dialect, term.namespace().filter(|namespace| !namespace.name.is_empty()), reference.object) {
         (Dialect::V1, namespace, _) => {
             out.push_str("//");
             match namespace {
@@ -105,6 +105,10 @@ fn bytes(out: &mut String, bytes: &[u8]) {
     out.push('\'');
 }
 
+fn is_type_code(term: Term<'_>) -> bool {
+    term.declared() == Some(Type::Aritype) || term.meaning() == Meaning::TypeCode
+}
+
 struct Brief<'o> {
     out: &'o mut String,
     /// The length of `out` at which to stop.
@@ -112,6 +116,7 @@ struct Brief<'o> {
 }
 
 impl Brief<'_> {
+    #[inline]
     fn within(out: &mut String, length: usize, write: impl FnOnce(&mut Brief<'_>)) {
         let end = out.len().saturating_add(length);
         write(&mut Brief { out, end });
@@ -121,6 +126,7 @@ impl Brief<'_> {
         }
     }
 
+    #[inline(always)]
     fn push(&mut self, text: &str) {
         self.out.push_str(text);
     }
@@ -129,6 +135,7 @@ impl Brief<'_> {
         self.end.saturating_sub(self.out.len()).saturating_add(1)
     }
 
+    #[inline(always)]
     fn each<T>(&mut self, items: impl Iterator<Item = T>, separator: &str, write: impl Fn(&mut Self, T)) {
         for (index, item) in items.enumerate() {
             if self.out.len() > self.end {
@@ -141,8 +148,14 @@ impl Brief<'_> {
         }
     }
 
+    #[inline(always)]
     fn enclosed(&mut self, term: Term<'_>, [open, close]: [&str; 2], with_labels: bool) {
         self.push(open);
+        self.items(term, with_labels);
+        self.push(close);
+    }
+
+    fn items(&mut self, term: Term<'_>, with_labels: bool) {
         self.each(term.keyed_items(), ", ", |brief, (key, item)| {
             if let Some(key) = key {
                 match key.as_text() {
@@ -156,16 +169,23 @@ impl Brief<'_> {
             }
             brief.term(item);
         });
-        self.push(close);
     }
 
+    #[inline]
     fn term(&mut self, term: Term<'_>) {
+        match term.kind() {
+            Kind::Scalar(Scalar::Uint(value)) if !is_type_code(term) => self.out.number(value),
+            _ => self.other_term(term),
+        }
+    }
+
+    fn other_term(&mut self, term: Term<'_>) {
         match term.kind() {
             Kind::Unread => self.push("?"),
             Kind::Scalar(scalar) => self.scalar(term, scalar),
             Kind::Object(_) => {
                 name(self.out, term);
-                if term.children().next().is_some() {
+                if term.has_children() {
                     self.enclosed(term, ["(", ")"], false);
                 }
             }
@@ -185,15 +205,16 @@ impl Brief<'_> {
         }
     }
 
+    #[inline(never)]
     fn scalar(&mut self, term: Term<'_>, scalar: Scalar) {
         let room = self.room();
         let some = |span| {
             let all = term.pdu.tree.bytes(span);
             &all[..all.len().min(room.saturating_add(4))]
         };
-        let is_type_code = term.declared() == Some(Type::Aritype) || term.meaning() == Meaning::TypeCode;
+
         let type_name =
-            || super::type_name(term.pdu.family, term.as_integer().filter(|_| is_type_code)?.try_into().ok()?);
+            || super::type_name(term.pdu.family, term.as_integer().filter(|_| is_type_code(term))?.try_into().ok()?);
         let out = &mut *self.out;
         match scalar {
             Scalar::Undefined => out.push_str("undefined"),
@@ -212,7 +233,11 @@ impl Brief<'_> {
             {
                 out.push_str(&lossy(some(span)));
             }
-            Scalar::Text(span) => out.extend(["\"", &lossy(some(span)), "\""]),
+            Scalar::Text(span) => {
+                out.push('"');
+                out.push_str(&lossy(some(span)));
+                out.push('"');
+            }
             Scalar::Bytes(span) => bytes(out, some(span)),
             Scalar::Time(time) => time.write(out, None),
             Scalar::Duration(duration) => {
@@ -222,22 +247,18 @@ impl Brief<'_> {
         }
     }
 
+    #[inline(never)]
     fn table(&mut self, table: Term<'_>, with_name: bool) {
         match table.child(Role::Source).filter(|_| with_name) {
             Some(template) => self.term(template),
             None => self.push("table"),
         }
         self.push(" (");
-        match table.items().count() {
-            1 => self.push("1 row"),
-            rows => {
-                self.out.number(rows);
-                self.push(" rows");
-            }
-        }
+        row_count(self.out, table);
         self.push(")");
     }
 
+    #[inline(never)]
     fn report(&mut self, report: Term<'_>) {
         let Some(source) = report.child(Role::Source) else { return self.push("?") };
         // The result matters more than the echo of a long command.
@@ -247,16 +268,18 @@ impl Brief<'_> {
         match (items.next(), items.next()) {
             (None, _) => self.push(if report.is_whole() { " (no entries)" } else { " ?" }),
             (Some(only), None)
-                if source.kind() != Kind::List && source.definition().is_none_or(|source| source.items.is_none()) =>
+                if !matches!(source.kind(), Kind::List)
+                    && source.definition().is_none_or(|source| source.items.is_none()) =>
             {
                 self.push(" = ");
                 if matches!(only.kind(), Kind::Table { .. }) { self.table(only, false) } else { self.term(only) }
             }
             _ if source.object_kind() == Some(Type::Ctrl) => self.enclosed(report, [" = ", ""], false),
-            _ => self.enclosed(report, [" {", "}"], source.kind() != Kind::List),
+            _ => self.enclosed(report, [" {", "}"], !matches!(source.kind(), Kind::List)),
         }
     }
 
+    #[inline(never)]
     fn message(&mut self, message: Term<'_>, kind: MessageType) {
         self.push(kind.title());
         self.parts(message);
@@ -286,6 +309,7 @@ impl Brief<'_> {
         }
     }
 
+    #[inline(never)]
     fn definition(&mut self, definition: Term<'_>) {
         self.push("define");
         self.parts(definition);
@@ -296,7 +320,9 @@ impl Brief<'_> {
     }
 }
 
-/// "3 rows", for a table's node.
-pub(super) fn row_count(table: Term<'_>) -> String {
-    counted(table.items().count(), "row")
+/// "3 rows".
+pub(super) fn row_count(out: &mut String, table: Term<'_>) {
+    let rows = table.items().count();
+    out.number(rows);
+    out.push_str(if rows == 1 { " row" } else { " rows" });
 }

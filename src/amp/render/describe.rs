@@ -13,14 +13,15 @@ use crate::{
     },
     model::{Dialect, Meaning, Type},
     support::text::{Append, printable, put},
-    tree::{Field, NodeId, Stored, Text, Tree, Value},
+    tree::{Field, NodeId, Span, Stored, Tree, Value},
 };
 
 /// Texts for one term's nodes, gathered while the tree is being read and written to it afterwards.
 #[derive(Default)]
 struct Edits {
     text: String,
-    changes: Vec<(NodeId, Change, usize)>,
+    /// Each with its range of `text`.
+    changes: Vec<(NodeId, Change, Span)>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,15 +34,17 @@ enum Change {
 }
 
 impl Edits {
+    #[inline]
     fn add(&mut self, node: NodeId, change: Change, write: impl FnOnce(&mut String)) {
+        let start = self.text.len();
         write(&mut self.text);
-        self.changes.push((node, change, self.text.len()));
+        self.changes.push((node, change, Span::new(start, self.text.len())));
     }
 
     fn apply(&mut self, tree: &mut Tree) {
-        let mut start = 0;
-        for (node, change, end) in self.changes.drain(..) {
-            let text: Text = tree.keep(&self.text[start..end]);
+        let all = tree.keep(&self.text);
+        for (node, change, range) in self.changes.drain(..) {
+            let text = all.part(range);
             match change {
                 Change::Label => tree.set_label(node, text),
                 Change::Text => tree.set_text(node, text),
@@ -49,7 +52,6 @@ impl Edits {
                 Change::Child(field) => drop(tree.generate(node, field, Stored::Made(text))),
                 Change::DefinedIn(frame) => drop(tree.generate(node, &field::DEFINED_IN, Stored::Uint(frame))),
             }
-            start = end;
         }
         self.text.clear();
     }
@@ -163,7 +165,7 @@ fn text(out: &mut String, term: Term<'_>) {
                 name(out, template);
                 out.push_str(", ");
             }
-            out.push_str(&brief::row_count(term));
+            brief::row_count(out, term);
         }
         (Kind::Scalar(Scalar::Text(_)), _) => brief(out, term, 4 * NODE_LENGTH),
         _ => brief(out, term, NODE_LENGTH),
@@ -185,8 +187,8 @@ fn text(out: &mut String, term: Term<'_>) {
 /// Puts names beside the numbers of a reference.
 fn name_parts(edits: &mut Edits, term: Term<'_>) {
     let Some((reference, node)) = term.reference().zip(term.pdu.tree.node(term.node())) else { return };
-    let Some(namespace) = reference.namespace() else { return };
-    let object = reference.definition().map_or("", |definition| &definition.name);
+    let Some(namespace) = term.namespace() else { return };
+    let object = term.definition().map_or("", |definition| &definition.name);
     let is_older = term.pdu.family.dialect() != Dialect::V1 && !reference.is_user_defined;
     for part in node.children().take(7) {
         let (name, collection) = match part.field() {

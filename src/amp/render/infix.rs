@@ -1,12 +1,16 @@
 //! Postfix expressions, read as infix.
 
-use super::{brief, to_string};
+use std::iter;
+
+use smallvec::SmallVec;
+
+use super::brief;
 use crate::{
     amp::term::{Kind, Term},
     model::{Meaning, Type},
 };
 
-/// Longer expressions stay in postfix order: building their infix would take quadratic time.
+/// Longer expressions stay in postfix order, which bounds the depth of recursion.
 const MAX_ITEMS: usize = 200;
 
 /// How many values an operator pops, if its model says.
@@ -16,54 +20,93 @@ pub(in crate::amp) fn operand_count(operator: Term<'_>) -> Option<usize> {
 }
 
 /// The sign for an operator of the agent ADM of any dialect. `amp-08` has one operator for each type, such as `plusUINT`.
-fn sign(name: &str) -> Option<&str> {
-    #[rustfmt::skip]
-    const SIGNS: [(&str, &[&str]); 21] = [
-        ("+", &["add", "plus"]), ("-", &["sub", "minus", "negate"]), ("*", &["multiply", "mult"]), ("/", &["divide", "div"]),
-        ("%", &["remainder", "mod"]), ("**", &["exp"]), ("&", &["bit-and", "bitAND"]), ("|", &["bit-or", "bitOR"]),
-        ("^", &["bit-xor", "bitXOR"]), ("~", &["bit-not", "bitNOT"]), ("&&", &["bool-and", "logAND"]), ("||", &["bool-or", "logOR"]),
-        ("!", &["bool-not", "logNOT"]), ("==", &["compare-eq", "Equal"]), ("!=", &["compare-ne", "notEqual"]),
-        ("<", &["compare-lt", "lessThan"]), (">", &["compare-gt", "greaterThan"]), ("<=", &["compare-le", "lessEqual"]),
-        (">=", &["compare-ge", "greaterEqual"]), ("<<", &["bitShiftLeft"]), (">>", &["bitShiftRight"]),
-    ];
+fn sign(operator: Term<'_>) -> Option<&str> {
+    let name = &operator.definition().filter(|_| !operator.has_children())?.name;
     let stem = ["UINT", "INT", "UVAST", "VAST", "REAL32", "REAL64"]
         .into_iter()
         .find_map(|suffix| name.strip_suffix(suffix))
         .unwrap_or(name);
-    let known = SIGNS.into_iter().find(|(_, names)| names.contains(&stem)).map(|(sign, _)| sign);
-    known.or_else(|| name.bytes().all(|byte| byte.is_ascii_punctuation()).then_some(name))
+    #[rustfmt::skip]
+    let sign = match stem {
+        "add" | "plus" => "+", "sub" | "minus" | "negate" => "-", "multiply" | "mult" => "*", "divide" | "div" => "/",
+        "remainder" | "mod" => "%", "exp" => "**", "bit-and" | "bitAND" => "&", "bit-or" | "bitOR" => "|",
+        "bit-xor" | "bitXOR" => "^", "bit-not" | "bitNOT" => "~", "bool-and" | "logAND" => "&&", "bool-or" | "logOR" => "||",
+        "bool-not" | "logNOT" => "!", "compare-eq" | "Equal" => "==", "compare-ne" | "notEqual" => "!=",
+        "compare-lt" | "lessThan" => "<", "compare-gt" | "greaterThan" => ">", "compare-le" | "lessEqual" => "<=",
+        "compare-ge" | "greaterEqual" => ">=", "bitShiftLeft" => "<<", "bitShiftRight" => ">>",
+        _ if name.bytes().all(|byte| byte.is_ascii_punctuation()) => name,
+        _ => return None,
+    };
+    Some(sign)
+}
+
+/// One item of an expression. Its operands lie before it, the last one first.
+#[derive(Clone, Copy)]
+struct Step<'a> {
+    term: Term<'a>,
+    /// The index of the first item that goes into its value.
+    first: usize,
 }
 
 /// Writes `list` in infix if it is a balanced expression of known operators; each operand gets `length` bytes.
+#[inline(never)]
 pub(super) fn write(out: &mut String, list: Term<'_>, length: usize) -> bool {
     let ends_with_operator = || list.items().take(MAX_ITEMS + 1).last().and_then(Term::object_kind) == Some(Type::Oper);
-    let is_expression =
-        list.kind() == Kind::Expression || list.meaning() == Meaning::Expression || ends_with_operator();
-    if !is_expression || list.items().nth(MAX_ITEMS).is_some() {
+    if !(matches!(list.kind(), Kind::Expression) || list.meaning() == Meaning::Expression || ends_with_operator()) {
         return false;
     }
-    // Each value so far, and whether it needs brackets as an operand.
-    let mut stack: Vec<(String, bool)> = Vec::new();
-    for item in list.items() {
-        let text = to_string(|out| brief(out, item, length));
-        if item.object_kind() != Some(Type::Oper) {
-            stack.push((text, false));
-            continue;
+    let mut steps = SmallVec::<[Step<'_>; 8]>::new();
+    for term in list.items() {
+        let operands = if term.object_kind() == Some(Type::Oper) { operand_count(term) } else { Some(0) };
+        let skip_operand = |end: usize, _| Some(steps[end.checked_sub(1)?].first);
+        match operands.and_then(|operands| (0..operands).try_fold(steps.len(), skip_operand)) {
+            Some(first) if steps.len() < MAX_ITEMS => steps.push(Step { term, first }),
+            _ => return false,
         }
-        let Some(first) = operand_count(item).and_then(|count| stack.len().checked_sub(count)) else { return false };
-        let operands: Vec<_> = stack.drain(first..).collect();
-        let tight = |(text, is_loose): &(String, bool)| if *is_loose { format!("({text})") } else { text.clone() };
-        stack.push(match (sign(&text), &operands[..]) {
-            (Some(sign), [left, right]) => (format!("{} {sign} {}", tight(left), tight(right)), true),
-            (Some(sign), [only]) => (format!("{sign}{}", tight(only)), false),
-            (_, []) => (text, false),
-            _ => (
-                format!("{text}({})", operands.into_iter().map(|(text, _)| text).collect::<Vec<_>>().join(", ")),
-                false,
-            ),
-        });
     }
-    let [(text, _)] = &stack[..] else { return false };
-    out.extend(["(", text, ")"]);
-    true
+    let is_balanced = steps.last().is_some_and(|last| last.first == 0);
+    if is_balanced {
+        out.push('(');
+        Infix { out, steps: &steps, length }.value(steps.len() - 1, false);
+        out.push(')');
+    }
+    is_balanced
+}
+
+struct Infix<'a> {
+    out: &'a mut String,
+    steps: &'a [Step<'a>],
+    length: usize,
+}
+
+impl Infix<'_> {
+    /// Writes the value that the item at `index` leaves; `is_tight` says that a sign stands beside it.
+    fn value(&mut self, index: usize, is_tight: bool) {
+        let Step { term, first } = self.steps[index];
+        let before = |end: usize| end.checked_sub(1).filter(|_| end > first);
+        let last_first: SmallVec<[usize; 4]> =
+            iter::successors(before(index), |operand| before(self.steps[*operand].first)).collect();
+        match (&last_first[..], (first < index).then(|| sign(term)).flatten()) {
+            ([], _) => brief(self.out, term, self.length),
+            (&[only], Some(sign)) => {
+                self.out.push_str(sign);
+                self.value(only, true);
+            }
+            (&[right, left], Some(sign)) => {
+                self.out.extend(is_tight.then_some('('));
+                self.value(left, true);
+                self.out.extend([" ", sign, " "]);
+                self.value(right, true);
+                self.out.extend(is_tight.then_some(')'));
+            }
+            (operands, _) => {
+                brief(self.out, term, self.length);
+                for (operand, separator) in operands.iter().rev().zip(iter::once("(").chain(iter::repeat(", "))) {
+                    self.out.push_str(separator);
+                    self.value(*operand, false);
+                }
+                self.out.push(')');
+            }
+        }
+    }
 }

@@ -12,14 +12,22 @@ use crate::{
     support::{digest, text::counted},
     tree::{Duration, Field, Rule, Span, Stored, Time},
     wire::{
-        Step,
+        Step, Stop,
         cbor::{self, Head, Major},
     },
 };
 
+/// Reads an ARI, and returns its term.
+#[inline(always)]
 pub(super) fn ari(decoder: &mut Decoder<'_>, role: Role) -> Step<Entry> {
-    decoder.read_term(role, |decoder| {
-        let (head, _) = decoder.look("an ARI", cbor::head)?;
+    let index = decoder.next_index();
+    any_ari(decoder, role)?;
+    decoder.entry_at(index).copied().ok_or(Stop)
+}
+
+fn any_ari(decoder: &mut Decoder<'_>, role: Role) -> Step {
+    decoder.term(role, |decoder| {
+        let (head, _) = decoder.look_at_head("an ARI")?;
         decoder.entry().is_ari = true;
         if head.major() == Major::Array {
             return match decoder.count_entries(head) {
@@ -46,7 +54,7 @@ pub(super) fn ari(decoder: &mut Decoder<'_>, role: Role) -> Step<Entry> {
 #[cold]
 pub(super) fn reject(decoder: &mut Decoder<'_>, rule: &'static Rule, expected: &str, found: &str) -> Step {
     let (_, span) = decoder.look("a CBOR item", cbor::item)?;
-    decoder.report(rule, span, format!("expected {expected}, found {found}"));
+    decoder.report(rule, span, format_args!("expected {expected}, found {found}"));
     decoder.skip(span);
     Ok(())
 }
@@ -57,7 +65,7 @@ pub(super) fn skip_items(decoder: &mut Decoder<'_>, count: u64) -> Step {
 }
 
 /// Reads the array or map whose head was looked at. `read` gets the number of entries, which `count` shows.
-#[inline]
+#[inline(always)]
 pub(super) fn enclosed(
     decoder: &mut Decoder<'_>,
     head: Head,
@@ -78,6 +86,7 @@ pub(super) fn enclosed(
 }
 
 /// What a message calls an ARI that was read.
+#[cold]
 pub(super) fn describe(decoder: &Decoder<'_>, entry: &Entry) -> String {
     match (entry.declared, decoder.reference_of(entry).map(|reference| reference.kind)) {
         (Some(declared), _) => format!("a literal of type {declared}"),
@@ -87,21 +96,22 @@ pub(super) fn describe(decoder: &Decoder<'_>, entry: &Entry) -> String {
     }
 }
 
+#[inline(never)]
 fn typed_literal(decoder: &mut Decoder<'_>) -> Step {
-    let (code, span) = decoder.look("a literal's type", cbor::head)?;
+    let (code, span) = decoder.look_at_head("a literal's type")?;
     let Some(number) = i32::try_from(code.argument).ok().filter(|_| code.major() == Major::Uint) else {
         reject(decoder, &rule::LITERAL_TYPE, "a literal's type code, 0 to 2^31-1", code.describe())?;
         return skip_items(decoder, 1);
     };
     decoder.pass(span);
     decoder.tree.add(&field::TYPE, span, Stored::Int(number.into()));
-    let (head, _) = decoder.look("a literal's value", cbor::head)?;
+    let (head, _) = decoder.look_at_head("a literal's value")?;
     let Some(declared) = Type::from_v1_code(number.into()) else {
         if !Type::is_private_v1_code(number.into()) {
             decoder.report(
                 &rule::LITERAL_TYPE,
                 span,
-                format!("expected the code of a literal type, found {number}, which none has"),
+                format_args!("expected the code of a literal type, found {number}, which none has"),
             );
         }
         decoder.entry().private_type = number as u32;
@@ -179,16 +189,16 @@ fn typed_primitive(decoder: &mut Decoder<'_>, declared: Type, head: Head) -> Ste
             (&rule::VALUE_TYPE, head.describe().into())
         }
     };
-    decoder.report(rule, span, format!("expected {}, found {found}", expected()));
+    decoder.report(rule, span, format_args!("expected {}, found {found}", expected()));
     Ok(())
 }
 
 /// A TP or TD without its type code.
 pub(super) fn time(decoder: &mut Decoder<'_>, declared: Type) -> Step {
-    let (item, span) = decoder.look("a time", cbor::item)?;
-    match nanoseconds(item) {
-        Ok(nanos) => {
-            let duration = Duration::from_nanos(nanos);
+    match nanoseconds(decoder.rest()) {
+        Ok((nanos, rest)) => {
+            let (duration, span) =
+                (Duration::from_nanos(nanos), Span::at(decoder.position(), decoder.rest().len() - rest.len()));
             decoder.pass(span);
             decoder.scalar(
                 span,
@@ -200,24 +210,30 @@ pub(super) fn time(decoder: &mut Decoder<'_>, declared: Type) -> Step {
             );
             Ok(())
         }
-        Err(found) => reject(decoder, &rule::TIME, "seconds, or [exponent, mantissa]", found),
+        Err(found) => {
+            decoder.look("a time", cbor::item)?;
+            reject(decoder, &rule::TIME, "seconds, or [exponent, mantissa]", found)
+        }
     }
 }
 
-/// The value of a well-formed item as a time, or what it is instead.
-fn nanoseconds(item: &[u8]) -> Result<i64, &'static str> {
+/// The time that `bytes` start with and what follows it, or what they are instead.
+#[inline]
+fn nanoseconds(bytes: &[u8]) -> Result<(i64, &[u8]), &'static str> {
     const NO_PAIR: &str = "an array that is not two integers";
     let integer = |bytes| cbor::head(bytes).ok().and_then(|(rest, head)| Some((rest, head.integer()?))).ok_or(NO_PAIR);
-    let (rest, head) = cbor::head(item).map_err(|_| NO_PAIR)?;
-    let (exponent, mantissa) = match head.integer() {
-        Some(seconds) => (0, seconds),
+    let (rest, head) = cbor::head(bytes).map_err(|_| NO_PAIR)?;
+    let (exponent, mantissa, rest) = match head.integer() {
+        Some(seconds) => (0, seconds, rest),
         None if head.major() == Major::Array => {
             let (rest, exponent) = integer(rest)?;
             let (rest, mantissa) = integer(rest)?;
-            if rest.len() != usize::from(head.is_indefinite()) {
-                return Err(NO_PAIR);
-            }
-            (exponent, mantissa)
+            let end = if head.is_indefinite() {
+                rest.strip_prefix(&[cbor::BREAK])
+            } else {
+                (head.argument == 2).then_some(rest)
+            };
+            (exponent, mantissa, end.ok_or(NO_PAIR)?)
         }
         None => return Err(head.describe()),
     };
@@ -226,13 +242,14 @@ fn nanoseconds(item: &[u8]) -> Result<i64, &'static str> {
     }
     let nanos =
         i64::try_from(mantissa).ok().and_then(|mantissa| mantissa.checked_mul(10_i64.pow((exponent + 9) as u32)));
-    nanos.ok_or("a time beyond 64 bits of nanoseconds")
+    Ok((nanos.ok_or("a time beyond 64 bits of nanoseconds")?, rest))
 }
 
 pub(super) fn items(decoder: &mut Decoder<'_>, count: u64) -> Step {
-    (0..count).try_for_each(|_| ari(decoder, Role::Item).map(drop))
+    (0..count).try_for_each(|_| any_ari(decoder, Role::Item))
 }
 
+#[inline(never)]
 pub(super) fn pairs(decoder: &mut Decoder<'_>, count: u64) -> Step {
     let mut keys = HashSet::default();
     for _ in 0..count {
@@ -255,7 +272,11 @@ pub(super) fn pairs(decoder: &mut Decoder<'_>, count: u64) -> Step {
             _ if !key.is_whole => {}
             _ => {
                 let found = describe(decoder, &key);
-                decoder.report(&rule::KEY_TYPE, key.span, format!("expected an untyped literal as key, found {found}"));
+                decoder.report(
+                    &rule::KEY_TYPE,
+                    key.span,
+                    format_args!("expected an untyped literal as key, found {found}"),
+                );
             }
         }
         ari(decoder, Role::Item)?;
@@ -263,6 +284,7 @@ pub(super) fn pairs(decoder: &mut Decoder<'_>, count: u64) -> Step {
     Ok(())
 }
 
+#[inline(never)]
 fn table(decoder: &mut Decoder<'_>, count: u64) -> Step {
     let start = decoder.entry().span.start();
     decoder.begin(Kind::Table { columns: 0 });
@@ -271,7 +293,7 @@ fn table(decoder: &mut Decoder<'_>, count: u64) -> Step {
         decoder.report(&rule::TABLE_SHAPE, decoder.since(start), "expected a count of columns, found an empty array");
         return Ok(());
     };
-    let (head, _) = decoder.look("a count of columns", cbor::head)?;
+    let (head, _) = decoder.look_at_head("a count of columns")?;
     let columns = if head.major() == Major::Uint {
         Some(decoder.cbor_uint(&field::COLUMNS)?)
     } else {
@@ -290,7 +312,7 @@ fn table(decoder: &mut Decoder<'_>, count: u64) -> Step {
             decoder.report(
                 &rule::TABLE_SHAPE,
                 row.span,
-                format!("expected a row of {}, found {width}", counted(columns, "cell")),
+                format_args!("expected a row of {}, found {width}", counted(columns, "cell")),
             );
         }
         cells -= width;

@@ -28,17 +28,17 @@ pub(in crate::amp) fn parse(pdu: &mut Pdu, bytes: &[u8], unit: Unit, context: Co
 }
 
 fn message(decoder: &mut Decoder<'_>) -> Step {
-    let (head, span) = decoder.look("the version", cbor::head)?;
+    let (head, span) = decoder.look_at_head("the version")?;
     if head.major() == Major::Uint {
         decoder.pass(span);
         decoder.tree.add(&field::VERSION, span, Stored::Uint(head.argument));
         if head.argument != 1 {
-            decoder.report(&rule::VERSION, span, format!("expected version 1, found {}", head.argument));
+            decoder.report(&rule::VERSION, span, format_args!("expected version 1, found {}", head.argument));
         } else if decoder.is_done() && !decoder.is_at_known_cut() {
             decoder.report(&rule::NO_ARI, span, "expected an ARI after the version, found the end of the message");
         }
     } else {
-        decoder.report(&rule::VERSION, span, format!("expected the version 1, found {}", head.describe()));
+        decoder.report(&rule::VERSION, span, format_args!("expected the version 1, found {}", head.describe()));
         if starts_set(&decoder.rest()[1..]) {
             decoder.skip(Span::at(span.start(), 1));
         }
@@ -58,7 +58,7 @@ fn message(decoder: &mut Decoder<'_>) -> Step {
             decoder.tree.findings[findings..].iter().any(|finding| finding.rule.severity() == Severity::Error);
         if !matches!(item.kind, Kind::Message(_)) && !follows_fault {
             let found = ari::describe(decoder, &item);
-            decoder.report(&rule::ARI_NOT_SET, item.span, format!("expected an EXECSET or RPTSET, found {found}"));
+            decoder.report(&rule::ARI_NOT_SET, item.span, format_args!("expected an EXECSET or RPTSET, found {found}"));
             follows_fault = true;
         }
     }

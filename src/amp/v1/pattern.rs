@@ -21,7 +21,7 @@ pub(super) fn pattern(decoder: &mut Decoder<'_>, count: u64) -> Step {
         decoder.report(
             &rule::PATTERN,
             decoder.since(start),
-            format!("expected a pattern of 4 parts, found {}", counted(count, "part")),
+            format_args!("expected a pattern of 4 parts, found {}", counted(count, "part")),
         );
         return Ok(());
     }

@@ -24,6 +24,7 @@ use crate::{
 pub(super) const DATE_TAG: u64 = 1004;
 
 /// `[org, model, ?revision, type, object, ?parameters]`, of which `count` items follow.
+#[inline(never)]
 pub(super) fn reference(decoder: &mut Decoder<'_>, count: u64) -> Step {
     decoder.refer(|decoder, reference| {
         let start = decoder.entry().span.start();
@@ -61,24 +62,25 @@ pub(super) fn reference(decoder: &mut Decoder<'_>, count: u64) -> Step {
 /// An id-int, an id-text, or null (§3.1).
 #[inline(always)]
 fn id(decoder: &mut Decoder<'_>, as_number: &'static Field, as_name: &'static Field) -> Step<Part> {
-    let (head, span) = decoder.look("a part of a reference", cbor::head)?;
+    let (number, span) = match (decoder.short_head(Major::Uint), decoder.short_head(Major::Negative)) {
+        (Some((head, span)), _) => (head.argument, span),
+        (_, Some((head, span))) => (!head.argument, span),
+        _ => return other_id(decoder, as_number, as_name),
+    };
+    decoder.pass(span);
+    decoder.tree.add_number(as_number, span, number);
+    Ok(Part::Number(number as i64))
+}
+
+/// Nearly every part is a small number, so the rest stay out of its way.
+#[inline(never)]
+fn other_id(decoder: &mut Decoder<'_>, as_number: &'static Field, as_name: &'static Field) -> Step<Part> {
+    let (head, span) = decoder.look_at_head("a part of a reference")?;
     if let Some(number) = head.integer().and_then(|number| i32::try_from(number).ok()) {
         decoder.pass(span);
         decoder.tree.add(as_number, span, Stored::Int(number.into()));
         return Ok(Part::Number(number.into()));
     }
-    other_id(decoder, head, as_number, as_name)
-}
-
-/// Nearly every part is a number, so the rest stay out of its way.
-#[inline(never)]
-fn other_id(
-    decoder: &mut Decoder<'_>,
-    head: cbor::Head,
-    as_number: &'static Field,
-    as_name: &'static Field,
-) -> Step<Part> {
-    let span = Span::at(decoder.position(), head.size());
     if head.initial == cbor::NULL {
         decoder.pass(span);
         let node = decoder.tree.add(as_number, span, Stored::None);
@@ -93,11 +95,12 @@ fn other_id(
     let (name, span) = decoder.string(head, &rule::TEXT_UTF8)?;
     decoder.tree.add(as_name, span, Stored::Raw(name));
     if !is_id_text(decoder.tree.bytes(name)) && str::from_utf8(decoder.tree.bytes(name)).is_ok() {
-        decoder.report(&rule::REFERENCE_ID, span, format!("expected {}, found text that is no name", expected()));
+        decoder.report(&rule::REFERENCE_ID, span, format_args!("expected {}, found text that is no name", expected()));
     }
     Ok(Part::Name(name))
 }
 
+#[cold]
 fn revision(decoder: &mut Decoder<'_>, reference: &mut Reference) -> Step {
     const EXPECTED: &str = "a revision: tag 1004 around YYYY-MM-DD";
     let (item, span) = decoder.look("a revision", cbor::item)?;
@@ -113,7 +116,7 @@ fn revision(decoder: &mut Decoder<'_>, reference: &mut Reference) -> Step {
     decoder.tree.add(&field::REVISION, span, Stored::Raw(date));
     reference.revision = Part::Name(date);
     if !str::from_utf8(decoder.tree.bytes(date)).map_or(true, is_date) {
-        decoder.report(&rule::REVISION, span, format!("expected {EXPECTED}, found text that is no date"));
+        decoder.report(&rule::REVISION, span, format_args!("expected {EXPECTED}, found text that is no date"));
     } else if reference.model == Part::Absent || reference.is_user_defined {
         decoder.report(
             &rule::REVISION,
@@ -151,7 +154,7 @@ fn object(decoder: &mut Decoder<'_>, reference: &mut Reference, has_parameters: 
         decoder.report(
             &rule::REFERENCE_ID,
             decoder.since(start),
-            format!("expected an object number of at least 0, found {number}"),
+            format_args!("expected an object number of at least 0, found {number}"),
         );
     }
     if (reference.type_id, reference.object) == (Part::Absent, Part::Absent) {
@@ -186,7 +189,7 @@ fn oddity(reference: &Reference, is_message: bool) -> Option<(&'static Rule, Cow
 }
 
 fn parameters(decoder: &mut Decoder<'_>, reference: &mut Reference) -> Step {
-    let (head, _) = decoder.look("parameters", cbor::head)?;
+    let (head, _) = decoder.look_at_head("parameters")?;
     match head.major() {
         Major::Array => ari::enclosed(decoder, head, Some(&field::PARAMETERS), ari::items),
         Major::Map => ari::enclosed(decoder, head, Some(&field::PARAMETERS), ari::pairs),

@@ -10,10 +10,7 @@ use crate::{
     model::Type,
     support::text::counted,
     tree::Rule,
-    wire::{
-        Step,
-        cbor::{self, Major},
-    },
+    wire::{Step, cbor::Major},
 };
 
 pub(super) fn execution_set(decoder: &mut Decoder<'_>, count: u64) -> Step {
@@ -25,12 +22,12 @@ pub(super) fn execution_set(decoder: &mut Decoder<'_>, count: u64) -> Step {
     for _ in 1..count {
         let index = decoder.next_index();
         let target = ari(decoder, Role::Item)?;
-        if target.kind != Kind::List {
+        if !matches!(target.kind, Kind::List) {
             check_target(decoder, &target);
             continue;
         }
         let mut next = index + 1;
-        while let Some(step) = decoder.entry_at(next).cloned() {
+        while let Some(step) = decoder.entry_at(next).copied() {
             check_target(decoder, &step);
             next = step.end as usize;
         }
@@ -42,7 +39,7 @@ fn check_target(decoder: &mut Decoder<'_>, target: &Entry) {
     let kind = decoder.reference_of(target).map(|reference| reference.kind);
     if target.is_whole && !matches!(kind, Some(None | Some(Type::Ctrl | Type::Const | Type::Var | Type::Edd))) {
         let found = describe(decoder, target);
-        decoder.report(&rule::TARGET, target.span, format!("expected a control or a macro, found {found}"));
+        decoder.report(&rule::TARGET, target.span, format_args!("expected a control or a macro, found {found}"));
     }
 }
 
@@ -62,7 +59,7 @@ pub(super) fn reporting_set(decoder: &mut Decoder<'_>, count: u64) -> Step {
 
 fn report(decoder: &mut Decoder<'_>) -> Step {
     const EXPECTED: &str = "a report: an array of time, source and items";
-    let (head, _) = decoder.look("a report", cbor::head)?;
+    let (head, _) = decoder.look_at_head("a report")?;
     if head.major() != Major::Array {
         return ari::reject(decoder, &rule::SET_SHAPE, EXPECTED, head.describe());
     }
@@ -74,7 +71,7 @@ fn report(decoder: &mut Decoder<'_>) -> Step {
         decoder.term(Role::Time, |decoder| ari::time(decoder, Type::Td))?;
         let source = ari(decoder, Role::Source)?;
         let is_object = decoder.reference_of(&source).is_some_and(|reference| !reference.is_namespace());
-        if source.kind == Kind::List {
+        if matches!(source.kind, Kind::List) {
             decoder.report(
                 &rule::INLINE_SOURCE,
                 source.span,
@@ -85,7 +82,7 @@ fn report(decoder: &mut Decoder<'_>) -> Step {
             decoder.report(
                 &rule::REPORT_SOURCE,
                 source.span,
-                format!("expected a reference to an object as the source, found {found}"),
+                format_args!("expected a reference to an object as the source, found {found}"),
             );
         }
         ari::items(decoder, count - 2)
@@ -101,7 +98,7 @@ fn nonce(decoder: &mut Decoder<'_>) -> Step {
         decoder.report(
             &rule::NONCE,
             nonce.span,
-            format!("expected null, an unsigned integer or bytes as the nonce, found {found}"),
+            format_args!("expected null, an unsigned integer or bytes as the nonce, found {found}"),
         );
     }
     Ok(())
@@ -109,6 +106,6 @@ fn nonce(decoder: &mut Decoder<'_>) -> Step {
 
 fn lacks(decoder: &mut Decoder<'_>, rule: &'static Rule, what: &str) -> Step {
     let start = decoder.entry().span.start();
-    decoder.report(rule, decoder.since(start), format!("expected {what}, found the end of the set"));
+    decoder.report(rule, decoder.since(start), format_args!("expected {what}, found the end of the set"));
     Ok(())
 }

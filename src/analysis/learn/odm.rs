@@ -36,6 +36,7 @@ pub(super) fn from_set(learner: &mut Learner<'_>, set: Term<'_>) {
     }
 }
 
+#[inline]
 fn learn(learner: &mut Learner<'_>, control: Term<'_>, evidence: Evidence) {
     let Some(name) = agent_control(control).filter(|_| control.is_whole()) else { return };
     match name {
@@ -114,6 +115,7 @@ impl<'a> ModelId<'a> {
     }
 }
 
+#[inline(never)]
 fn ensure_namespace(learner: &mut Learner<'_>, control: Term<'_>, evidence: Evidence) -> Option<()> {
     let id =
         ModelId::of(["org-name", "org-id", "model-name", "model-id"].into_iter().map(|name| control.argument(name)))?;
@@ -131,7 +133,7 @@ pub(in crate::analysis) fn from_model_tables(
     let is_model_list = |item: &Term<'_>| {
         matches!(item.kind(), Kind::Table { columns: 4.. }) && matches!(item.label(), Some("odm-list" | "capability"))
     };
-    for row in message.items().flat_map(Term::items).filter(is_model_list).flat_map(Term::items) {
+    let learn = |row: Term<'_>| {
         let is_new = |id: &ModelId<'_>| {
             let (organization, model) = (Id::Number(id.organization.1), Id::Number(id.model.1));
             catalog.model(Family::V1, organization, model).is_none()
@@ -146,9 +148,11 @@ pub(in crate::analysis) fn from_model_tables(
                 .into_iter()
                 .for_each(|key| learned.define(key, seen.position + 1, Arc::clone(&definition), digest(id)));
         }
-    }
+    };
+    message.items().flat_map(Term::items).filter(is_model_list).flat_map(Term::items).for_each(learn);
 }
 
+#[inline(never)]
 fn ensure_object(learner: &mut Learner<'_>, control: Term<'_>, kind: Type, evidence: Evidence) -> Option<()> {
     let (odm, tree) = (control.argument("namespace")?.reference()?, &control.pdu().tree);
     let name = control.argument("obj-name")?.as_text().filter(|name| name.len() <= MAX_NAME)?;
@@ -200,10 +204,10 @@ fn with_body(learner: &Learner<'_>, definition: Definition, body: Option<Term<'_
     let meaning = definition.value.as_ref().map_or(Meaning::Macro, |value| value.meaning);
     let has_step_of = |kind| body.items().any(|step| step.object_kind() == Some(kind));
     let is_template_item =
-        |item: Term<'_>| item.kind() == Kind::List || item.object_kind().is_some_and(Type::produces_value);
+        |item: Term<'_>| matches!(item.kind(), Kind::List) || item.object_kind().is_some_and(Type::produces_value);
     if meaning == Meaning::Macro || has_step_of(Type::Ctrl) {
         effects::gather(body, learner.scope(), &mut definition.effects);
-    } else if body.kind() == Kind::List
+    } else if matches!(body.kind(), Kind::List)
         && (meaning == Meaning::Template || (meaning == Meaning::Plain && body.items().all(is_template_item)))
     {
         definition.items = learner.items(body, &definition.params);

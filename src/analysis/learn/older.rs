@@ -29,7 +29,7 @@ struct Sent<'a> {
 pub(super) fn from_message(learner: &mut Learner<'_>, message: Term<'_>) {
     let is_command = message.message_type().is_some_and(|message| message.is_from_manager());
     for term in message.descendants().filter(|term| term.is_whole()) {
-        if term.kind() == Kind::Definition {
+        if matches!(term.kind(), Kind::Definition) {
             learn(learner, described(term, !is_command));
         } else if let Some(name) = agent_control(term).filter(|_| is_command) {
             if ["del_", "Del"].iter().any(|start| name.starts_with(start)) {

@@ -34,6 +34,11 @@ pub(in crate::carrier) enum Eid {
 }
 
 impl Eid {
+    /// In the form of two numbers, the first holds the allocator too (RFC 9758 §6.1.1).
+    pub(super) fn ipn(node: u64, service: u64) -> Self {
+        Self::Ipn { allocator: node >> 32, node: node & u64::from(u32::MAX), service }
+    }
+
     pub(in crate::carrier) fn write(self, out: &mut String, source: &[u8]) {
         let text = |span: Span| lossy(&source[span.range()]);
         match self {

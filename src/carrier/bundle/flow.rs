@@ -1,6 +1,10 @@
 //! What happens to a bundle once it is read: reassembly, security, repeats, and bundles within bundles.
 
-use super::{Administrative, Bundle, Identity, read, starts, v6, v7, version_of};
+use super::{
+    Administrative, Bundle, Identity, read,
+    sightings::{MAX_SIGHTINGS, Sightings, Stamp},
+    starts, v6, v7, version_of,
+};
 use crate::{
     carrier::{
         Content, Protocol, Sighting, SourceKind,
@@ -9,12 +13,10 @@ use crate::{
         rule,
         walk::{Data, Reading, Walk},
     },
-    support::{Aging, digest, text::counted},
+    support::{digest, text::counted},
     tree::{Span, common},
 };
 
-/// How many bundles are remembered, at least, to know them when they are seen again.
-const MAX_SIGHTINGS: usize = 100_000;
 /// How deep bundles may lie within bundles.
 const MAX_NESTING: usize = 8;
 
@@ -28,40 +30,34 @@ struct Head {
 }
 
 /// What is remembered between bundles.
+#[derive(Default)]
 pub(in crate::carrier) struct Bundles {
     fragments: Partials<Head>,
-    /// By identity: where it was seen, and a digest of its payload.
-    sightings: Aging<(Sighting, u64)>,
+    sightings: Sightings,
     nesting: usize,
-}
-
-impl Default for Bundles {
-    fn default() -> Self {
-        Self { fragments: Partials::default(), sightings: Aging::new(MAX_SIGHTINGS), nesting: 0 }
-    }
 }
 
 impl Bundles {
     pub(in crate::carrier) fn forget_sightings(&mut self) {
-        self.sightings = Aging::new(MAX_SIGHTINGS);
+        self.sightings = Sightings::default();
     }
 }
 
-fn parse(walk: &mut Walk<'_>, data: Data<'_>) -> Option<(Protocol, Bundle, Reading<()>)> {
-    let (version, mut bundle) = (version_of(data.bytes())?, Bundle::default());
-    let reading = walk.read(data, |reader| read(version, reader, &mut bundle));
-    Some((version, bundle, reading))
+fn parse(walk: &mut Walk<'_>, data: Data<'_>, bundle: &mut Bundle) -> Option<(Protocol, Reading<()>)> {
+    let version = version_of(data.bytes())?;
+    Some((version, walk.read(data, |reader| read(version, reader, bundle))))
 }
 
 /// The length of the bundle that `bytes` start with, if it is whole.
 pub(in crate::carrier) fn measure(walk: &mut Walk<'_>, bytes: &[u8]) -> Option<usize> {
-    parse(walk, Data::loose(bytes)).and_then(|(_, _, reading)| reading.result.ok().map(|()| reading.length))
+    parse(walk, Data::loose(bytes), &mut Bundle::default())
+        .and_then(|(_, reading)| reading.result.ok().map(|()| reading.length))
 }
 
 /// Whether `bytes` are a sound bundle but for its end.
 pub(in crate::carrier) fn is_unfinished(walk: &mut Walk<'_>, bytes: &[u8]) -> bool {
-    parse(walk, Data::loose(bytes))
-        .is_some_and(|(_, _, reading)| matches!(reading.result, Err(Some(fault)) if fault.is_short()))
+    parse(walk, Data::loose(bytes), &mut Bundle::default())
+        .is_some_and(|(_, reading)| matches!(reading.result, Err(Some(fault)) if fault.is_short()))
 }
 
 /// Descends into the bundle that is all of `data`. Returns whether it is one.
@@ -80,7 +76,8 @@ pub(in crate::carrier) fn reassembled(walk: &mut Walk<'_>, bytes: &[u8], is_cut:
 }
 
 fn follow(walk: &mut Walk<'_>, data: Data<'_>, is_alone: bool) -> Option<Option<usize>> {
-    let (version, bundle, reading) = parse(walk, data).filter(|(version, bundle, _)| match version {
+    let mut bundle = Bundle::default();
+    let (version, reading) = parse(walk, data, &mut bundle).filter(|(version, _)| match version {
         Protocol::Bpv6 => !bundle.primary.is_empty(),
         _ => data.span().len() >= 3,
     })?;
@@ -128,7 +125,7 @@ fn payload(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle), source: 
         return application_data(walk, (version, bundle), source, payload);
     };
     let piece =
-        Piece { key: identity_digest(bundle.identity, source), offset, bytes: payload.bytes(), total: Some(total) };
+        Piece { key: digest(bundle.identity.stamp(source)), offset, bytes: payload.bytes(), total: Some(total) };
     let state = &mut *walk.state;
     let whole = state.bundles.fragments.add(piece, &state.arrival.trail, OnConflict::KeepFirst, |head| {
         if offset == 0 || head.bytes.is_empty() {
@@ -185,11 +182,12 @@ pub(in crate::carrier) fn finish(walk: &mut Walk<'_>) {
     }
 }
 
-fn identity_digest(identity: Identity, source: &[u8]) -> u64 {
-    digest((identity.source.to_text(source), identity.created, identity.sequence))
+impl Identity {
+    fn stamp(self, source: &[u8]) -> Stamp {
+        Stamp { source: digest(self.source.to_text(source)), timestamp: (self.created, self.sequence) }
+    }
 }
 
-/// Descends into a whole bundle's payload. `source` holds the bundle's other blocks.
 fn address(walk: &mut Walk<'_>, bundle: &Bundle, source: &[u8]) {
     let arrival = &mut walk.state.arrival;
     for (text, eid) in [(&mut arrival.source, bundle.identity.source), (&mut arrival.destination, bundle.destination)] {
@@ -198,6 +196,7 @@ fn address(walk: &mut Walk<'_>, bundle: &Bundle, source: &[u8]) {
     }
 }
 
+/// Descends into a whole bundle's payload. `source` holds the bundle's other blocks.
 fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle), source: &[u8], payload: Data<'_>) {
     address(walk, bundle, source);
     let Protected { security, plaintext, is_encrypted } = bpsec::process(walk, version, bundle, source, payload);
@@ -219,26 +218,24 @@ fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle),
     }
 }
 
-/// Remembers a bundle, or returns where it was seen before. One that reuses an identity with other data is new.
+/// Remembers a bundle, or returns where it was seen before.
 fn sight(walk: &mut Walk<'_>, identity: Identity, payload: Data<'_>) -> Option<Sighting> {
     let state = &mut *walk.state;
     if payload.is_cut || state.arrival.source == "dtn:none" {
         return None;
     }
-    let key = digest((&state.arrival.source, identity.created, identity.sequence));
+    let stamp = Stamp { source: digest(&state.arrival.source), timestamp: (identity.created, identity.sequence) };
     let content = digest((&state.arrival.destination, payload.bytes()));
-    if let Some((first, _)) = state.bundles.sightings.get(key).filter(|(_, known)| *known == content) {
-        return Some(*first);
-    }
+
     let here = Sighting { frame: state.arrival.trail.frame.number, position: state.arrival.position + 1 };
-    state.bundles.sightings.insert(key, (here, content));
+    let first = state.bundles.sightings.sight(stamp, content, here);
     if state.bundles.sightings.began_evicting() {
         walk.notice(
             &common::EVICTED,
             format!("only the latest {MAX_SIGHTINGS} bundles are remembered; a repeat of an older one is shown again"),
         );
     }
-    None
+    first
 }
 
 fn administrative_record(
@@ -259,8 +256,8 @@ fn administrative_record(
                 return encapsulated(walk, payload.part(inner));
             }
             Ok(Administrative::Deletion { subject, reason }) => {
-                let seen = walk.state.bundles.sightings.get(identity_digest(subject, payload.source));
-                deletion = Some((reason, seen.map(|(first, _)| *first)));
+                let seen = walk.state.bundles.sightings.look_up(subject.stamp(payload.source));
+                deletion = Some((reason, seen.map(|(first, _)| first)));
             }
             Err(Some(fault)) if !payload.is_cut => walk.report(&rule::BLOCK_MALFORMED, fault.span, fault.to_string()),
             _ => {}

@@ -2,6 +2,7 @@
 
 mod eid;
 mod flow;
+mod sightings;
 pub(crate) mod v6;
 pub(crate) mod v7;
 

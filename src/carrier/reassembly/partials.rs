@@ -98,8 +98,12 @@ impl<T> Default for Partials<T> {
 }
 
 impl<T: Default> Partials<T> {
+    pub(in crate::carrier) fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
     pub(in crate::carrier) fn is_waiting_for(&self, key: u64) -> bool {
-        !self.waiting.is_empty() && self.waiting.contains(&key)
+        !self.is_empty() && self.waiting.contains(&key)
     }
 
     /// Adds a piece that came by `trail`. Afterwards, [`Self::take_abandoned`] has what had to make room.

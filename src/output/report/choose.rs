@@ -31,7 +31,7 @@ impl Chooser {
 
     pub(crate) fn record(&mut self, record: &Record) {
         self.facts.findings.add_record(record);
-        for model in record.pdu.references().iter().filter_map(|reference| reference.namespace()).map(Arc::as_ref) {
+        for model in record.pdu.objects().filter_map(|object| object.namespace()).map(Arc::as_ref) {
             let is_learned = matches!(model.origin, Origin::Traffic(_)) || model.name.is_empty();
             if !is_learned
                 && !self.facts.models.iter().any(|known| known.number == model.number && known.is_namesake(model))
@@ -93,10 +93,11 @@ pub(super) fn dependencies(
 
 fn direct_dependencies(record: &Record) -> Vec<u64> {
     let requests = record.bookmark.insight.links.iter().filter_map(|link| Some(link.request?.0.position));
-    let references = record.pdu.references();
-    let definitions = references.iter().filter_map(|reference| Some(reference.definition()?.learned_from?.1));
-    let models = references.iter().filter_map(|reference| {
-        if let Origin::Traffic(position) = reference.namespace()?.origin { position } else { None }
-    });
+
+    let definitions = record.pdu.objects().filter_map(|object| Some(object.definition()?.learned_from?.1));
+    let models = record
+        .pdu
+        .objects()
+        .filter_map(|object| if let Origin::Traffic(position) = object.namespace()?.origin { position } else { None });
     requests.chain(definitions).chain(models).collect()
 }

@@ -164,11 +164,11 @@ fn replace_strings(pdu: &Pdu, bytes: &mut [u8], substitutes: &mut Substitutes) -
         let parts = || pdu.tree.node(term.node()).into_iter().flat_map(|node| node.children());
         let adm = term.reference().filter(|reference| {
             !reference.is_user_defined
-                && reference.namespace().is_some_and(|model| !matches!(model.origin, Origin::Traffic(_)))
+                && term.namespace().is_some_and(|model| !matches!(model.origin, Origin::Traffic(_)))
         });
         let names = [&v1::field::ORGANIZATION_NAME, &v1::field::MODEL_NAME].into_iter().filter(|_| adm.is_some());
         let names: Vec<_> = names
-            .chain(adm.and_then(|adm| adm.definition()).map(|_| &v1::field::OBJECT_NAME))
+            .chain(adm.and(term.definition()).map(|_| &v1::field::OBJECT_NAME))
             .chain(term.object_kind().map(|_| &v1::field::TYPE_NAME))
             .collect();
         public.extend(parts().filter(|part| names.contains(&part.field())).map(|part| part.id()));

@@ -121,7 +121,7 @@ pub(super) fn write_pdu(record: &Record, with_names: bool) -> String {
 /// The definitions from users' files that these records refer to; empty if there are none.
 pub(super) fn write_models(records: &[&Record]) -> String {
     let mut models = Vec::<(&Arc<Namespace>, Vec<&Arc<Definition>>)>::new();
-    for reference in records.iter().flat_map(|record| record.pdu.references()) {
+    for reference in records.iter().flat_map(|record| record.pdu.objects()) {
         let Some(namespace) =
             reference.namespace().filter(|namespace| matches!(namespace.origin, Origin::File(_) | Origin::Report))
         else {

@@ -100,10 +100,10 @@ impl App {
     pub(super) fn go_to_counterpart(&mut self) {
         let Some(open) = &self.open else { return };
         // Results may have come since the record was opened.
-        let Ok(record) = self.document.record(open.index, Needs::NOTHING) else { return };
+        let Ok(record) = self.document.record(open.index, Needs::ANALYSIS) else { return };
         let links = &record.bookmark.insight.links;
         let leads_on = |link: &&Link| link.request.is_some() || !link.responses.is_empty();
-        let own = open.terms().find_map(|term| links.iter().find(|link| link.term == term.index));
+        let own = open.terms().find_map(|term| links.iter().find(|link| link.term == term.index()));
         match own.or_else(|| links.iter().find(leads_on)).filter(leads_on) {
             Some(&Link { request: Some((request, term)), .. }) => self.jump(request.position, |_| Some(term)),
             Some(Link { responses, term, .. }) => self.jump(responses[0].position, |response| {

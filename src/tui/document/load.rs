@@ -40,7 +40,7 @@ impl Document {
         let spool = spool.map(|spool| (spool.clone(), Mutex::new(PcapngWriter::new(spool))));
         let document = Arc::new(Self { plan: Some(plan), size, spool, ..Self::empty(name, session.decoder(), waker)? });
         let own = Arc::clone(&document);
-        thread::spawn(move || own.conclude(&session.run(Needs::NOTHING, &mut Loader(&own), &mut Loader(&own))));
+        thread::spawn(move || own.conclude(&session.run(Needs::ANALYSIS, &mut Loader(&own), &mut Loader(&own))));
         Ok(document)
     }
 
@@ -52,7 +52,7 @@ impl Document {
     ) -> Result<Arc<Self>, String> {
         let decoder = Arc::new(Mutex::new(Decoder::with(settings, Retention::All)));
         let document = Self::empty("pasted bytes".to_owned(), decoder, waker)?;
-        pasted::decode(inputs, &document.decoder, keys, Needs::NOTHING, &mut Loader(&document));
+        pasted::decode(inputs, &document.decoder, keys, Needs::ANALYSIS, &mut Loader(&document));
         document.index.lock().is_loading = false;
         Ok(Arc::new(document))
     }

@@ -68,7 +68,7 @@ impl Document {
     pub(super) fn read(&self, index: usize, needs: Needs, record: &mut Record) -> io::Result<()> {
         record.bookmark = self.index.lock().store.load(index)?;
         let decoder = self.decoder.lock();
-        decoder.restore(record, needs.tree);
+        decoder.restore(record, needs.detail);
         decoder.add_hindsight(record);
         drop(decoder);
         record.complete(needs);

@@ -76,10 +76,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, area: Rect, app: &mut App, theme: Them
     let mut listing = |row| {
         let index = app.selection.get(row)?;
         let read = || {
-            app.document
-                .record(index, Needs::SUMMARY)
-                .map(|record| Listing::of(&record, &mut clock))
-                .unwrap_or_default()
+            app.document.record(index, Needs::LINE).map(|record| Listing::of(&record, &mut clock)).unwrap_or_default()
         };
         Some((row, app.marks.contains(&(index as u32)), app.lines.get_or_insert(index, read).clone()))
     };

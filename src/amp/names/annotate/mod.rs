@@ -4,20 +4,20 @@ mod report;
 
 use std::mem;
 
+use smallvec::SmallVec;
+
 use super::{
     Annotation, Annotations,
     rule::{self, ModelRules},
 };
 use crate::{
     amp::{
-        Pdu,
-        reference::Binding,
-        render,
+        Pdu, render,
         term::{Kind, MessageType, Role, Term},
     },
     model::{Definition, Dialect, Id, Meaning, Origin, Slot, Type},
     support::text::counted,
-    tree::{Finding, Rule, Severity, Span},
+    tree::{Detail, Finding, Message, Rule, Severity, Span},
 };
 
 /// The most findings about models that one PDU gets; the tree has its own cap on all.
@@ -32,8 +32,9 @@ pub(crate) fn annotate(pdu: &mut Pdu) {
         out: &mut out,
         dialect,
         rules: ModelRules::of(dialect),
-        unknown: Vec::new(),
+        unknown: SmallVec::new(),
         has_loose_type: false,
+        detail: pdu.detail(),
     };
     pdu.roots().for_each(|root| annotator.term(root, None));
     for Finding { rule, span, message } in out.findings.drain(..) {
@@ -51,22 +52,23 @@ pub(crate) fn annotate(pdu: &mut Pdu) {
 struct Annotator<'o> {
     out: &'o mut Annotations,
     dialect: Dialect,
-    rules: ModelRules,
+    rules: &'static ModelRules,
     /// What has been reported as unknown in this PDU, so that each is reported once.
-    unknown: Vec<u64>,
+    unknown: SmallVec<[u64; 4]>,
     has_loose_type: bool,
+    detail: Detail,
 }
 
 impl Annotator<'_> {
     #[cold]
-    fn report(&mut self, rule: &'static Rule, span: Span, message: impl FnOnce() -> String) {
+    fn report(&mut self, rule: &'static Rule, span: Span, message: impl Message) {
         if self.out.findings.len() < MAX_FINDINGS {
-            self.out.findings.push(Finding::new(rule, span, message()));
+            self.out.findings.push(Finding::at(self.detail, rule, span, message));
         }
     }
 
     fn annotation(&mut self, term: Term<'_>) -> &mut Annotation {
-        &mut self.out.terms[term.index as usize]
+        &mut self.out.terms[term.index() as usize]
     }
 
     fn label(&mut self, term: Term<'_>, write: impl FnOnce(&mut String)) {
@@ -74,7 +76,14 @@ impl Annotator<'_> {
     }
 
     /// Annotates a term that stands in `slot`, and all within it.
+    #[inline(always)]
     fn term(&mut self, term: Term<'_>, slot: Option<&Slot>) {
+        if !matches!(term.kind(), Kind::Scalar(_)) {
+            self.structure(term, slot);
+        }
+    }
+
+    fn structure(&mut self, term: Term<'_>, slot: Option<&Slot>) {
         let meaning = slot.map_or(Meaning::Plain, |slot| slot.meaning);
         match term.kind() {
             Kind::Object(_) => self.object(term),
@@ -90,7 +99,20 @@ impl Annotator<'_> {
     }
 
     /// Puts a term into a slot whose label was given already, and checks its type under `rule`.
+    #[inline]
     fn place(&mut self, term: Term<'_>, slot: &Slot, rule: &'static Rule) {
+        self.annotation(term).meaning = slot.meaning;
+        if self.detail == Detail::Nodes {
+            self.remark_on(term, slot);
+        }
+        if let Some(found) = term.value_type().filter(|found| !slot.types.admits(*found) && term.is_whole()) {
+            self.check_other_type(term, found, slot, rule);
+        }
+        self.term(term, Some(slot));
+    }
+
+    /// Gives a term the name of its value or its units, and its description.
+    fn remark_on(&mut self, term: Term<'_>, slot: &Slot) {
         let value_name = || {
             let number = i64::try_from(term.as_integer()?).ok()?;
             match slot.meaning {
@@ -101,18 +123,13 @@ impl Annotator<'_> {
         let remark = self.out.keep(value_name().unwrap_or(&slot.units));
         let description = self.out.keep(&slot.description);
         let annotation = self.annotation(term);
-        (annotation.remark, annotation.description, annotation.meaning) = (remark, description, slot.meaning);
-        self.check_type(term, slot, rule);
-        self.term(term, Some(slot));
+        (annotation.remark, annotation.description) = (remark, description);
     }
 
-    fn check_type(&mut self, term: Term<'_>, slot: &Slot, rule: &'static Rule) {
-        let Some(found) = term.value_type().filter(|found| term.is_whole() && !slot.types.admits(*found)) else {
-            return;
-        };
-        let admits = |alike: fn(Type) -> bool| slot.types.members().any(alike);
+    /// Reports a value whose type is not among its slot's, unless agents take it all the same.
+    fn check_other_type(&mut self, term: Term<'_>, found: Type, slot: &Slot, rule: &'static Rule) {
         let is_v1 = self.dialect == Dialect::V1;
-        if found.is_number() && admits(Type::is_number) {
+        if found.is_number() && slot.types.members().any(Type::is_number) {
             if let Some(rule) = self.rules.loose_type.filter(|_| !mem::replace(&mut self.has_loose_type, true)) {
                 let message =
                     "expected the numeric type that the ADM declares, found another, as ION and dtnma-tools send";
@@ -127,11 +144,16 @@ impl Annotator<'_> {
             || (found == Type::Dc && slot.types.admits(Type::Bytes))
             || term.object_kind().is_some_and(|kind| slot.types.admits(kind));
         if !is_accepted {
-            let place = if slot.name.is_empty() { String::new() } else { format!(" for {}", slot.name) };
-            self.report(rule, term.span(), || format!("expected {}{place}, found {found}", slot.types));
+            let preposition = if slot.name.is_empty() { "" } else { " for " };
+            self.report(
+                rule,
+                term.span(),
+                format_args!("expected {}{preposition}{}, found {found}", slot.types, slot.name),
+            );
         }
     }
 
+    #[inline(never)]
     fn message(&mut self, message: Term<'_>, kind: MessageType) {
         let nonce = message.child(Role::Nonce).and_then(Term::scalar);
         for item in message.items() {
@@ -155,9 +177,13 @@ impl Annotator<'_> {
 
     fn object(&mut self, term: Term<'_>) {
         let Some(reference) = term.reference() else { return };
-        match reference.definition() {
+        match term.definition() {
             Some(definition) if definition.learned_from.is_none() || self.dialect == Dialect::V1 => {
-                return self.parameters(term, definition);
+                // Most objects take no parameters, and are given none.
+                let is_plain = definition.params.is_empty() && !term.has_children();
+                return if !is_plain {
+                    self.parameters(term, definition)
+                };
             }
             Some(_) => {}
             None if reference.is_faulty || reference.is_namespace() || reference.model == Default::default() => {}
@@ -167,6 +193,7 @@ impl Annotator<'_> {
         term.children().for_each(|child| self.term(child, None));
     }
 
+    #[inline(never)]
     fn report_unknown(&mut self, term: Term<'_>) {
         let Some(reference) = term.reference() else { return };
         if self.unknown.len() >= MAX_FINDINGS || self.unknown.contains(&reference.identity) {
@@ -174,13 +201,13 @@ impl Annotator<'_> {
         }
         self.unknown.push(reference.identity);
         let name = || render::to_string(|out| render::name(out, term));
-        match &reference.binding {
+        match term.namespace().filter(|_| term.definition().is_none()) {
             _ if reference.is_user_defined => {
                 self.report(&rule::DEFINITION_MISSING, term.span(), || {
                     format!("the definition of {} was not captured", name())
                 });
             }
-            Binding::Namespace(model) if !matches!(model.origin, Origin::Traffic(_)) => {
+            Some(model) if !matches!(model.origin, Origin::Traffic(_)) => {
                 self.report(&rule::OBJECT_UNKNOWN, term.span(), || {
                     format!("expected an object of {model}, found {}, which it does not have", name())
                 });
@@ -191,6 +218,7 @@ impl Annotator<'_> {
         }
     }
 
+    #[inline(never)]
     fn parameters(&mut self, term: Term<'_>, definition: &Definition) {
         let rule = self.rules.parameters;
         let (mut given, mut count) = (0_u64, 0);
@@ -223,7 +251,9 @@ impl Annotator<'_> {
                 });
             }
             given |= bit(position);
-            self.label(argument, |out| out.push_str(&param.name));
+            if self.detail > Detail::Line {
+                self.label(argument, |out| out.push_str(&param.name));
+            }
             // A wrong count explains wrong types.
             if surplus.is_some() { self.term(argument, None) } else { self.place(argument, param, rule) }
         }
@@ -263,6 +293,7 @@ impl Annotator<'_> {
         }
     }
 
+    #[inline(never)]
     fn definition(&mut self, definition: Term<'_>) {
         let is_action = definition.child(Role::Id).and_then(Term::object_kind) == Some(Type::Mac)
             || definition.child(Role::Start).is_some();
@@ -288,6 +319,7 @@ impl Annotator<'_> {
         }
     }
 
+    #[inline(never)]
     fn check_expression(&mut self, expression: Term<'_>) {
         let mut depth = Some(0_usize);
         for item in expression.items() {

@@ -8,7 +8,7 @@ use crate::{
     },
     model::{Dialect, Meaning, Slot, Type},
     support::text::{Append, counted},
-    tree::Span,
+    tree::{Detail, Span},
 };
 
 impl Annotator<'_> {
@@ -18,7 +18,7 @@ impl Annotator<'_> {
         let count = report.items().count();
         let has_nonce = nonce.is_some_and(|nonce| nonce != Scalar::Null);
         let has_failed = has_nonce && count == 1 && report.items().all(|item| item.scalar() == Some(Scalar::Undefined));
-        if source.kind() == Kind::List {
+        if matches!(source.kind(), Kind::List) {
             self.list(source, if has_failed { Meaning::Plain } else { Meaning::Template });
         } else {
             self.term(source, None);
@@ -42,10 +42,12 @@ impl Annotator<'_> {
             self.report(self.rules.report, report.span(), message);
             return report.items().for_each(|item| self.term(item, None));
         }
-        if has_nonce && !has_failed && (template.is_some() || source.kind() == Kind::List) {
-            self.report(self.rules.report, source.span(), || {
-                "expected a null nonce for the report of a template, found another".into()
-            });
+        if has_nonce && !has_failed && (template.is_some() || matches!(source.kind(), Kind::List)) {
+            self.report(
+                self.rules.report,
+                source.span(),
+                "expected a null nonce for the report of a template, found another",
+            );
         }
         if definition.is_none()
             && source.object_kind() == Some(Type::Rptt)
@@ -53,11 +55,14 @@ impl Annotator<'_> {
         {
             self.report_unknown(source);
         }
+        let has_parameters = source.has_children() || definition.is_some_and(|template| !template.params.is_empty());
         let mut inline_items = source.items();
         for (index, item) in report.items().enumerate() {
             match (template.filter(|_| !has_failed).map(|items| items.get(index)), source.kind()) {
                 (Some(Some(slot)), _) => {
-                    self.label(item, |out| fill_parameters(out, &slot.name, source));
+                    self.label(item, |out| {
+                        if has_parameters { fill_parameters(out, &slot.name, source) } else { out.push_str(&slot.name) }
+                    });
                     self.place(item, slot, self.rules.report);
                 }
                 (None, Kind::List) if !has_failed => self.value_of(item, inline_items.next()),
@@ -102,12 +107,15 @@ impl Annotator<'_> {
         {
             Some((definition, slot)) => {
                 self.place(item, slot, self.rules.report);
-                self.annotation(item).description = self.out.keep(&definition.description);
+                if self.detail == Detail::Nodes {
+                    self.annotation(item).description = self.out.keep(&definition.description);
+                }
             }
             None => self.term(item, None),
         }
     }
 
+    #[inline(never)]
     pub(super) fn table(&mut self, table: Term<'_>, width: u64, slot: Option<&Slot>) {
         let template = table
             .child(Role::Source)
@@ -137,7 +145,21 @@ impl Annotator<'_> {
             }
             _ => declared.unwrap_or_default(),
         };
-        // Rows share their labels, and an empty table still shows its columns.
+        if self.detail > Detail::Line {
+            self.label_cells(table, columns);
+        }
+        for row in table.items() {
+            for (index, cell) in row.items().enumerate() {
+                match columns.get(index).filter(|_| row.is_whole()) {
+                    Some(column) => self.place(cell, column, self.rules.table),
+                    None => self.term(cell, None),
+                }
+            }
+        }
+    }
+
+    /// Rows share their labels, and an empty table still shows its columns.
+    fn label_cells(&mut self, table: Term<'_>, columns: &[Slot]) {
         let own = table.children().take_while(|child| child.role() == Role::Column).filter_map(Term::as_text);
         let mut labels: smallvec::SmallVec<[Span; 8]> = own.map(|name| self.out.keep(name)).collect();
         if labels.is_empty() {
@@ -150,13 +172,7 @@ impl Annotator<'_> {
                 .for_each(|(column, index)| out.extend([if index > 0 { ", " } else { "" }, &column.name]));
         });
         for row in table.items() {
-            for (index, cell) in row.items().enumerate() {
-                self.annotation(cell).label = labels.get(index).copied().unwrap_or_default();
-                match columns.get(index).filter(|_| row.is_whole()) {
-                    Some(column) => self.place(cell, column, self.rules.table),
-                    None => self.term(cell, None),
-                }
-            }
+            row.items().zip(&labels).for_each(|(cell, label)| self.annotation(cell).label = *label);
         }
     }
 }

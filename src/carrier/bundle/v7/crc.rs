@@ -33,7 +33,12 @@ fn compute(before: &[u8], size: usize) -> u32 {
 }
 
 /// Reads and checks the CRC of the block whose other items are `block`.
+#[inline]
 pub(super) fn check(reader: &mut Reader<'_>, block: Span, crc_type: u64, is_present: bool) -> Step {
+    if crc_type == 0 && !is_present { Ok(()) } else { compare(reader, block, crc_type, is_present) }
+}
+
+fn compare(reader: &mut Reader<'_>, block: Span, crc_type: u64, is_present: bool) -> Step {
     let start = reader.position();
     let value = if is_present {
         let (head, _) = reader.look_for(Major::Bytes, "a CRC")?;
@@ -53,7 +58,7 @@ pub(super) fn check(reader: &mut Reader<'_>, block: Span, crc_type: u64, is_pres
         let received = reader.slice(value).iter().fold(0, |crc, byte| crc << 8 | u32::from(*byte));
         let computed = compute(reader.slice(Span::new(block.start(), value.start())), value.len());
         let node = reader.tree.add(&field::CRC, span, Stored::Uint(received.into()));
-        reader.tree.generate(node, &field::CRC_STATUS, Stored::Uint((received == computed).into()));
+        reader.tree.derive_in(node, &field::CRC_STATUS, span, Stored::Uint((received == computed).into()));
         if received != computed {
             let width = 2 + 2 * value.len();
             reader.report(

@@ -33,7 +33,8 @@ pub(super) fn starts_with_long_heads(bytes: &[u8]) -> bool {
 /// For the tree. A BCB may follow the blocks that it encrypts, so the bundle is outlined first.
 pub(in crate::carrier) fn dissect(reader: &mut Reader<'_>) -> Step {
     let mut outline = Bundle::default();
-    if reader.rest().windows(2).any(|pair| matches!(pair, [0x85 | 0x86, 0x0c])) {
+    let bytes = reader.rest();
+    if memchr::memchr_iter(BCB as u8, bytes).any(|at| matches!(bytes[..at], [.., 0x85 | 0x86])) {
         // The outline's faults are found again below.
         bundle(&mut Reader::new(reader.source(), reader.rest_span(), &mut Tree::default(), ()), &mut outline).ok();
     }

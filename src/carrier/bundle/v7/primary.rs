@@ -110,7 +110,29 @@ pub(super) fn dtn_time(reader: &mut Reader<'_>) -> Step<u64> {
 }
 
 /// `[scheme, part]`, as `field`, whose value is its text.
+#[inline]
 pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
+    let shows_parts = reader.tree.admits(&[&field::SCHEME, &field::NUMBERS, &field::NODE, &field::SERVICE]);
+    let Some((eid, length)) = (!shows_parts).then(|| common_eid(reader.rest())).flatten() else {
+        return eid_by_parts(reader, field);
+    };
+    let span = Span::at(reader.position(), length);
+    reader.pass(span);
+    let node = reader.tree.add(field, span, Stored::None);
+    reader.tree.assign_text(node, |out| eid.write(out, &[]));
+    Ok(eid)
+}
+
+/// The `[2, [node, service]]` that `bytes` start with, and its length. Nearly every bundle has three of them.
+#[inline(always)]
+fn common_eid(bytes: &[u8]) -> Option<(Eid, usize)> {
+    let number = |bytes| cbor::head(bytes).ok().filter(|(_, head)| head.major() == Major::Uint);
+    let (rest, node) = number(bytes.strip_prefix(b"\x82\x02\x82")?)?;
+    let (rest, service) = number(rest)?;
+    Some((Eid::ipn(node.argument, service.argument), bytes.len() - rest.len()))
+}
+
+fn eid_by_parts(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
     reader.cbor_array(field, |reader, _| {
         let eid = match (reader.cbor_uint(&field::SCHEME)?, reader.peek().map(Major::of)) {
             (1, Some(Major::Uint)) => reader.cbor_uint(&field::DTN_CODE).map(|_| Eid::None)?,
@@ -121,14 +143,13 @@ pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) ->
                 Ok(match (scheme, allocator) {
                     (3, _) => Eid::Imc { group: node, service },
                     (_, Some(allocator)) => Eid::Ipn { allocator, node, service },
-                    (_, None) => Eid::Ipn { allocator: node >> 32, node: node & u64::from(u32::MAX), service },
+                    (_, None) => Eid::ipn(node, service),
                 })
             })?,
             (scheme, _) => Eid::Unknown { scheme, part: reader.cbor_opaque(&field::PART)? },
         };
         let source = reader.source();
-        let text = reader.tree.made(|out| eid.write(out, source));
-        reader.tree.assign(reader.tree.open_node(), field, text);
+        reader.tree.assign_text(reader.tree.open_node(), |out| eid.write(out, source));
         Ok(eid)
     })
 }
