@@ -298,12 +298,7 @@ impl<D: Syntax> Decoder<'_, D> {
     #[inline]
     pub(super) fn name_code(&mut self, node: NodeId, name: Option<&str>, code: u64) {
         if let Some(name) = name {
-            self.tree.show_as(node, |out| {
-                out.push_str(name);
-                out.push_str(" (");
-                out.number(code);
-                out.push(')');
-            });
+            self.tree.show_as(node, |out| out.named_number(Some(name), code));
         }
     }
 

@@ -70,8 +70,8 @@ pub(crate) fn recognize(pdu: &mut Pdu, bytes: &[u8], hint: Hint, context: Contex
     let earlier = hint.earlier.map(|earlier| earlier.dialect);
     if let Some(dialect) = candidate {
         let reading = parse_as(pdu, bytes, dialect, hint, context);
-        let is_faultless = pdu.error_count() == 0 && pdu.messages().next().is_some();
-        if is_convincing(pdu, dialect, bytes) || (is_faultless && (hint.is_expected || earlier == Some(dialect))) {
+        let is_faultless = || pdu.error_count() == 0 && pdu.messages().next().is_some();
+        if ((hint.is_expected || earlier == Some(dialect)) && is_faultless()) || is_convincing(pdu, dialect, bytes) {
             return Some(reading);
         }
     }
@@ -155,24 +155,24 @@ pub(crate) fn parse_as(pdu: &mut Pdu, bytes: &[u8], dialect: Dialect, hint: Hint
     let known = hint.variant.or(earlier.and_then(|earlier| earlier.variant));
     let layout = |variant| if variant == Variant::Draft { Variant::Flat } else { variant };
     let others = all.iter().copied().filter(|variant| hint.variant.is_none() && Some(*variant) != known.map(layout));
-    let mut attempts: smallvec::SmallVec<[Reading; 4]> =
-        known.into_iter().chain(others).map(|variant| Reading { variant: Some(variant), ..plain }).collect();
-    let mut best: Option<(usize, Reading, draft08::Signs)> = None;
-    let mut tried = 0;
-    while let Some(&reading) = attempts.get(tried).filter(|_| best.is_none_or(|(misfit, ..)| misfit > 0)) {
+    let mut variants = known.into_iter().chain(others).map(|variant| Reading { variant: Some(variant), ..plain });
+    let (mut best, mut next, mut is_best_decoded) = (None::<(usize, Reading, draft08::Signs)>, variants.next(), false);
+    while let Some(reading) = next {
         let signs = parse(pdu, bytes, reading, context);
         // What the endpoints spoke before wins unless another variant fits without any fault.
         let misfit = misfit(pdu);
-        if best.is_none_or(|(least, ..)| misfit < least && (misfit == 0 || known.is_none())) {
+        is_best_decoded = best.is_none_or(|(least, ..)| misfit < least && (misfit == 0 || known.is_none()));
+        if is_best_decoded {
             best = Some((misfit, reading, signs));
         }
-        if signs.ambiguous_byte && !reading.byte_has_head {
-            attempts.insert(tried + 1, Reading { byte_has_head: true, ..reading });
-        }
-        tried += 1;
+        next = match misfit {
+            0 => None,
+            _ if signs.ambiguous_byte && !reading.byte_has_head => Some(Reading { byte_has_head: true, ..reading }),
+            _ => variants.next(),
+        };
     }
     let Some((_, mut reading, signs)) = best else { return plain };
-    if attempts[tried - 1] != reading {
+    if !is_best_decoded {
         parse(pdu, bytes, reading, context);
     }
     if pdu.references.is_empty() && known.is_none() {

@@ -17,7 +17,7 @@ use super::{Pdu, Reference, names::Annotation, reference::Binding};
 use crate::{
     model::{Definition, Family, Id, Meaning, Namespace, Type},
     support::digest,
-    tree::{Duration, NodeId, Span, Text, Time, Tree},
+    tree::{Duration, NodeId, Span, Time, Tree},
 };
 
 /// What a message is for, whatever its dialect calls it.
@@ -115,6 +115,7 @@ impl Scalar {
     }
 
     /// Equal for equal values of one variant.
+    #[inline(always)]
     fn digest(self, tree: &Tree) -> u64 {
         let content = match self {
             Self::Undefined | Self::Null => u64::MAX,
@@ -148,6 +149,7 @@ impl Scalar {
 
 /// The shape of a term.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)] // A tag of its own is quicker to test than one that is shared with the scalar.
 pub(crate) enum Kind {
     Unread,
     Scalar(Scalar),
@@ -163,7 +165,8 @@ pub(crate) enum Kind {
     Report,
     Message(MessageType),
     Definition,
-    Pattern(Text),
+    /// Its text, as a range of the tree's bytes.
+    Pattern(Span),
 }
 
 /// What a term is to the one that holds it.
@@ -391,7 +394,7 @@ impl<'a> Term<'a> {
     }
 
     /// A digest that is equal for terms of equal value, however they were encoded.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn digest(self) -> u64 {
         let own = self.own_digest();
         if self.has_children() { self.digest_with_children(own) } else { own }
@@ -399,16 +402,25 @@ impl<'a> Term<'a> {
 
     #[inline(always)]
     fn own_digest(self) -> u64 {
-        let (kind, tree) = (mem::discriminant(&self.entry.kind), &self.pdu.tree);
+        let tree = &self.pdu.tree;
         match self.kind() {
             Kind::Object(_) => self.reference().map_or(0, |reference| reference.identity),
+            Kind::Scalar(scalar @ Scalar::Uint(_)) => scalar.digest(tree),
+            _ => self.other_digest(),
+        }
+    }
+
+    fn other_digest(self) -> u64 {
+        let (kind, tree) = (mem::discriminant(&self.entry.kind), &self.pdu.tree);
+        match self.kind() {
             Kind::Scalar(Scalar::Int(value @ 0..)) => Scalar::Uint(value as u64).digest(tree),
             Kind::Scalar(scalar) => scalar.digest(tree),
-            Kind::Pattern(text) => digest((kind, tree.str(text))),
+            Kind::Pattern(text) => digest((kind, tree.bytes(text))),
             _ => digest(kind),
         }
     }
 
+    #[inline(never)]
     fn digest_with_children(self, mut chain: u64) -> u64 {
         // Agents reorder the pairs of a map, so those are summed.
         let (mut key, mut pairs) = (None, 0_u64);

@@ -21,7 +21,7 @@ use crate::{
         term::MessageType,
     },
     carrier::{Notice, Sighting},
-    model::{Catalog, Learned},
+    model::{Catalog, Family, Learned},
     support::digest,
     tree::{Time, common},
 };
@@ -91,7 +91,9 @@ impl Analyzer {
                 self.pairing.request(&mut self.ledger, message, passage, scope, insight);
             } else {
                 self.pairing.response(&mut self.ledger, &mut self.periodic, message, passage, scope, insight);
-                learn::from_model_tables(&mut self.learned, message, (agent, passage.seen), catalog);
+                if pdu.family == Family::V1 {
+                    learn::from_model_tables(&mut self.learned, message, (agent, passage.seen), catalog);
+                }
             }
             self.health.observe(message, agent, passage, insight);
         }

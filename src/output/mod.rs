@@ -1,5 +1,6 @@
 //! Records as text, JSON, CSV and bug reports. Captured text is escaped here, on its way out.
 
+mod captions;
 pub(crate) mod check;
 mod ek;
 pub(crate) mod exchanges;
@@ -14,6 +15,7 @@ pub(crate) mod plot;
 mod printer;
 pub(crate) mod reference;
 pub(crate) mod report;
+mod rows;
 pub(crate) mod series;
 pub(crate) mod stats;
 mod style;

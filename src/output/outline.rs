@@ -1,13 +1,11 @@
 //! A record as the rows of one tree: frame, carriers, AMP, and each finding under the node that it is about.
 
-use std::{array, sync::LazyLock};
-
 use smallvec::SmallVec;
 
 use crate::{
     session::{Located, Place, Record, facts},
     support::text::Append,
-    tree::{Node, NodeId, Severity, Span, Value},
+    tree::{Node, NodeId, Nodes, Severity, Span, Value},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +77,7 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
             self.facts_in(frame, Place::Layer(0));
         }
         for layer in record.layers() {
-            self.nodes([layer.root()].into_iter(), 0, Place::Layer(layer.index));
+            self.nodes(layer.root().alone(), 0, Place::Layer(layer.index));
         }
         self.nodes(record.proxy.tree.roots(), 0, Place::Identity);
         let alarm = record.findings().filter_map(|finding| finding.rule.alarm()).max();
@@ -104,7 +102,7 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
         }
     }
 
-    fn nodes(&mut self, nodes: impl Iterator<Item = Node<'a>>, depth: usize, place: Place) {
+    fn nodes(&mut self, nodes: Nodes<'a>, depth: usize, place: Place) {
         for node in nodes {
             let is_marked = self.marked & bit(node.id().index()) != 0;
             let key = is_marked.then(|| (tree_key(self.record, place), node.id().index()));
@@ -119,12 +117,14 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
     }
 
     /// A node's alarm, and whether it has findings of its own.
+    #[cold]
     fn trouble_at(&self, key: (usize, usize)) -> (Option<Severity>, bool) {
         let worst = self.alarms.get(self.alarms.partition_point(|(other, _)| *other < key));
         let alarm = worst.filter(|(other, _)| *other == key).map(|(_, alarm)| *alarm);
         (alarm, self.findings.binary_search_by_key(&key, |(other, _)| *other).is_ok())
     }
 
+    #[inline(never)]
     fn findings_at(&mut self, key: (usize, usize), depth: usize) {
         let first = self.findings.partition_point(|(other, _)| *other < key);
         for &(_, located) in self.findings[first..].iter().take_while(|(other, _)| *other == key) {
@@ -148,26 +148,11 @@ pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
         Value::Bool(true) => mask,
         _ => 0,
     };
-    // All fields of a word get the same width, which for CBOR and SDNVs is not that of its bytes.
-    let named = node.lineage().nth(1).map_or(0, |word| word.field().named_bits) | mask;
-    let nibbles_up_to = |bits: u64| (u64::BITS - bits.leading_zeros()).div_ceil(4);
-    let (own, width) = (mask.trailing_zeros() / 4..nibbles_up_to(mask), nibbles_up_to(named).next_multiple_of(2));
-    let dots = |out: &mut String, nibbles: u32| out.pattern(".... .... .... .... .... .... ", 5 * nibbles as usize);
-    dots(out, width - own.end);
-    for nibble in own.clone().rev() {
-        let [mask, value] = [mask, value].map(|bits| (bits >> (4 * nibble) & 15) as usize);
-        out.push_str(&NIBBLES[16 * mask + value][..5]);
+    for bit in (0..node.word_width().unwrap_or(0)).rev() {
+        out.push(if mask >> bit & 1 == 0 { '.' } else { ['0', '1'][(value >> bit & 1) as usize] });
+        out.extend((bit % 4 == 0).then_some(' '));
     }
-    dots(out, own.start);
 }
-
-/// The four bits of a nibble and a blank, by its mask and its value.
-static NIBBLES: LazyLock<[String; 256]> = LazyLock::new(|| {
-    array::from_fn(|index| {
-        let bit = |place: usize| if index >> 4 >> place & 1 == 0 { '.' } else { ['0', '1'][index >> place & 1] };
-        [bit(3), bit(2), bit(1), bit(0), ' '].into_iter().collect()
-    })
-});
 
 /// The labels from the outermost node down to `node`.
 pub(crate) fn path(node: Node<'_>) -> String {

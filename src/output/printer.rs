@@ -1,6 +1,6 @@
 //! The output formats of `dump` and `decode`. A new one gets a variant here, and an arm in each `match`.
 
-use super::{Clock, FieldOptions, Palette, TimeFormat, ek, hex, json, text};
+use super::{Clock, FieldOptions, Palette, TimeFormat, ek, hex, json, rows::Rows, text};
 use crate::{
     amp::render,
     model::Dialect,
@@ -29,12 +29,21 @@ pub(crate) struct Printer {
     clock: Clock,
     with_names: bool,
     has_printed: bool,
+    rows: Rows,
     scratch: String,
 }
 
 impl Printer {
     pub(crate) fn new(format: Format, palette: Palette, time: TimeFormat, with_names: bool) -> Self {
-        Self { format, palette, clock: Clock::new(time), with_names, has_printed: false, scratch: String::new() }
+        Self {
+            format,
+            palette,
+            clock: Clock::new(time),
+            with_names,
+            has_printed: false,
+            rows: Rows::new(palette),
+            scratch: String::new(),
+        }
     }
 
     /// The fields that were asked for by name.
@@ -74,7 +83,7 @@ impl Printer {
             &Format::Text { with_tree, with_hex } => {
                 text::line(out, record, &mut self.clock, self.palette);
                 if with_tree {
-                    text::tree(out, record, self.palette);
+                    self.rows.all(out, record);
                 }
                 if with_hex {
                     let marks = hex::marks(record, Place::Pdu);

@@ -20,9 +20,13 @@ impl Ink {
         alarm.map_or(Self::Faint, Self::Alarm)
     }
 
+    pub(super) fn closing(self) -> &'static str {
+        if self == Self::Plain { "" } else { "\x1b[0m" }
+    }
+
     #[inline(never)]
-    fn start(self, out: &mut String) {
-        out.push_str(match self {
+    pub(super) fn opening(self) -> &'static str {
+        match self {
             Self::Plain => "",
             Self::Faint => "\x1b[2m",
             Self::Strong => "\x1b[1m",
@@ -32,7 +36,7 @@ impl Ink {
             Self::Alarm(Severity::Note) => "\x1b[94m",
             Self::Alarm(Severity::Warning) => "\x1b[33m",
             Self::Alarm(Severity::Error) => "\x1b[1;31m",
-        });
+        }
     }
 }
 
@@ -44,22 +48,12 @@ pub(crate) struct Palette {
 impl Palette {
     #[inline(always)]
     pub(crate) fn paint(self, out: &mut String, ink: Ink, write: impl FnOnce(&mut String)) {
-        self.start(out, ink);
-        write(out);
-        self.end(out, ink);
-    }
-
-    #[inline(always)]
-    pub(super) fn start(self, out: &mut String, ink: Ink) {
         if self.has_colour {
-            ink.start(out);
+            out.push_str(ink.opening());
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn end(self, out: &mut String, ink: Ink) {
-        if self.has_colour && ink != Ink::Plain {
-            out.push_str("\x1b[0m");
+        write(out);
+        if self.has_colour {
+            out.push_str(ink.closing());
         }
     }
 

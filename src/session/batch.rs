@@ -37,6 +37,8 @@ struct Remark {
 #[derive(Default)]
 pub(super) struct Batch {
     admission: Admission,
+    /// Its place among the batches of a session.
+    pub(super) ticket: u64,
     /// Those beyond `used` are kept for their memory.
     records: Vec<(Record, Fate)>,
     used: usize,

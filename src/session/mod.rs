@@ -14,6 +14,7 @@ pub(crate) mod registry;
 mod relay;
 pub(crate) mod rule;
 mod settings;
+mod source;
 pub(crate) mod store;
 mod turns;
 

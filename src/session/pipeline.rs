@@ -4,10 +4,7 @@ use std::{ops::ControlFlow, sync::Arc, thread};
 
 use parking_lot::Mutex;
 
-use super::{
-    Decoder, Needs, Record, Settings,
-    relay::{Source, Stages},
-};
+use super::{Decoder, Needs, Record, Settings, relay::Stages, source::Source};
 use crate::{
     analysis::{Exchange, Retention},
     capture::{CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},

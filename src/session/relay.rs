@@ -4,7 +4,6 @@
 //! stages that have state are taken in turns, in the order of the batches; the two threads leapfrog each other.
 
 use std::{
-    cell::Cell,
     sync::atomic::{AtomicBool, Ordering},
     thread,
     time::Duration,
@@ -16,33 +15,12 @@ use super::{
     Decoder, Needs, Observer, Record, Tap,
     batch::Batch,
     recognizer::{Admission, Recognizer},
+    source::Source,
     turns::{PATIENCE, Turns, linger},
 };
-use crate::{
-    capture::{Advance, CaptureError, Frames, Interrupt},
-    carrier::{Arrival, Carriers, Notice, Sink},
-    tree::Time,
-};
+use crate::capture::Interrupt;
 
-/// The first stage: frames in, payloads out.
-pub(super) struct Source {
-    pub(super) frames: Frames,
-    pub(super) carriers: Carriers,
-    pub(super) frame_count: u64,
-    /// The times of the first and the latest frame.
-    pub(super) times: Option<(Time, Time)>,
-    pub(super) error: Option<CaptureError>,
-    has_ended: bool,
-    tickets: u64,
-}
-
-impl Source {
-    pub(super) fn new(frames: Frames, carriers: Carriers) -> Self {
-        Self { frames, carriers, frame_count: 0, times: None, error: None, has_ended: false, tickets: 0 }
-    }
-}
-
-/// The stages after the first.
+/// The stages after the source.
 pub(super) struct Stages<'a, O: ?Sized> {
     recognizer: Turns<Recognizer>,
     decoder: Turns<&'a Mutex<Decoder>>,
@@ -51,34 +29,6 @@ pub(super) struct Stages<'a, O: ?Sized> {
     /// Raised when an observer breaks off, since another thread may be waiting for input.
     interrupt: Option<&'a Interrupt>,
     is_broken_off: AtomicBool,
-}
-
-/// Collects a batch. One frame may complete any number of payloads, so a full batch is passed on at once.
-struct Collector<'a, F> {
-    batch: &'a mut Batch,
-    tickets: &'a mut u64,
-    pass_on: F,
-}
-
-impl<F: FnMut(&mut Batch, u64)> Collector<'_, F> {
-    fn make_room(&mut self) {
-        if self.batch.is_full() {
-            (self.pass_on)(self.batch, *self.tickets);
-            *self.tickets += 1;
-        }
-    }
-}
-
-impl<F: FnMut(&mut Batch, u64)> Sink for Collector<'_, F> {
-    fn arrival(&mut self, arrival: &Arrival) {
-        self.make_room();
-        self.batch.arrival(arrival);
-    }
-
-    fn notice_unless_shown(&mut self, notice: Notice, beyond: u64) {
-        self.make_room();
-        self.batch.notice_unless_shown(notice, beyond);
-    }
 }
 
 impl<'a, O: Observer> Stages<'a, O> {
@@ -110,69 +60,33 @@ impl<'a, O: Observer> Stages<'a, O> {
         mut select: impl FnMut(&mut Record, &mut String) -> bool,
     ) {
         let _guard = Abandon(self);
-        let mut batch = Batch::new(self.admission);
-        // Input that keeps pausing is slower than the threads are, and looking would only burn time.
-        let patience = Cell::new(PATIENCE);
-        let mut pass_on = |batch: &mut Batch, ticket| {
-            let turn = (ticket, patience.get());
-            self.recognizer.take(turn, |recognizer| batch.recognize(recognizer));
-            self.decoder.take(turn, |decoder| batch.relate(&mut decoder.lock()));
-            batch.select(&mut select);
-            self.observer.take(turn, |observer| {
-                if !self.is_broken_off() && batch.deliver(*observer).is_break() {
-                    self.break_off();
-                }
-            });
-            batch.clear();
-        };
+        let (mut batch, mut patience) = (Batch::new(self.admission), PATIENCE);
         loop {
-            linger(patience.get(), || source.is_locked());
+            linger(patience, || source.is_locked());
             let mut front = source.lock();
             let (source, tap) = &mut *front;
             if source.has_ended || self.is_broken_off() {
                 return;
             }
-            self.fill(source, *tap, &mut batch, &mut pass_on);
-            let ticket = source.tickets;
-            source.tickets += 1;
-            patience.set(if batch.idle.is_some() { Duration::ZERO } else { PATIENCE });
+            source.fill(&mut batch, *tap, || self.is_broken_off(), |full| self.pass_on(full, patience, &mut select));
             drop(front);
-            pass_on(&mut batch, ticket);
+            // Input that keeps pausing is slower than the threads are, and looking would only burn time.
+            patience = if batch.idle.is_some() { Duration::ZERO } else { PATIENCE };
+            self.pass_on(&mut batch, patience, &mut select);
         }
     }
 
-    fn fill(
-        &self,
-        source: &mut Source,
-        tap: &mut (impl Tap + ?Sized),
-        batch: &mut Batch,
-        pass_on: impl FnMut(&mut Batch, u64),
-    ) {
-        let mut collector = Collector { batch, tickets: &mut source.tickets, pass_on };
-        while !collector.batch.is_full() && !self.is_broken_off() {
-            match source.frames.advance() {
-                Ok(Advance::Frame) => {
-                    let frame = source.frames.frame();
-                    let (first, previous) = source.times.unwrap_or((frame.info.time, frame.info.time));
-                    collector.batch.clock = Some((first, previous));
-                    (source.times, source.frame_count) = (Some((first, frame.info.time)), frame.info.number);
-                    source.has_ended = tap.frame(frame).is_break();
-                    source.carriers.frame(frame, &mut collector);
-                }
-                Ok(Advance::Idle) => {
-                    source.has_ended = tap.idle().is_break();
-                    return collector.batch.idle = Some(source.frames.dropped());
-                }
-                ending => {
-                    (source.error, source.has_ended) = (ending.err(), true);
-                    collector.batch.clock = collector.batch.clock.or(source.times);
-                    source.carriers.finish(&mut collector);
-                }
+    fn pass_on(&self, batch: &mut Batch, patience: Duration, select: impl FnMut(&mut Record, &mut String) -> bool) {
+        let ticket = batch.ticket;
+        self.recognizer.take(ticket, patience, |recognizer| batch.recognize(recognizer));
+        self.decoder.take(ticket, patience, |decoder| batch.relate(&mut decoder.lock()));
+        batch.select(select);
+        self.observer.take(ticket, patience, |observer| {
+            if !self.is_broken_off() && batch.deliver(*observer).is_break() {
+                self.break_off();
             }
-            if source.has_ended {
-                return;
-            }
-        }
+        });
+        batch.clear();
     }
 }
 

@@ -33,7 +33,7 @@ impl<T> Turns<T> {
     }
 
     /// Waits until all lower tickets have had their turn.
-    pub(super) fn take<R>(&self, (ticket, patience): (u64, Duration), work: impl FnOnce(&mut T) -> R) -> R {
+    pub(super) fn take<R>(&self, ticket: u64, patience: Duration, work: impl FnOnce(&mut T) -> R) -> R {
         let is_early = || self.next.load(Ordering::Acquire) < ticket;
         linger(patience, is_early);
         let mut value = self.value.lock();
@@ -62,7 +62,7 @@ mod tests {
         thread::scope(|scope| {
             for ticket in (0..8).rev() {
                 let turns = &turns;
-                scope.spawn(move || turns.take((ticket, PATIENCE), |served| served.push(ticket)));
+                scope.spawn(move || turns.take(ticket, PATIENCE, |served| served.push(ticket)));
             }
         });
         assert_eq!(turns.value.into_inner(), [0, 1, 2, 3, 4, 5, 6, 7]);

@@ -15,31 +15,23 @@ macro_rules! put {
 }
 pub(crate) use put;
 
-/// The numbers below 1000, each filled to five places. Every row of a tree starts with two of them.
-const SMALL_NUMBERS: &str = as_text(numerals::<1000, 5>(10, b' ').as_flattened());
-const HEX_PAIRS: &str = as_text(numerals::<256, 2>(16, b'0').as_flattened());
+const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 
-/// The first `COUNT` numbers, each filled on the left to `WIDTH` places.
-const fn numerals<const COUNT: usize, const WIDTH: usize>(base: usize, fill: u8) -> [[u8; WIDTH]; COUNT] {
-    let (mut table, mut number) = ([[fill; WIDTH]; COUNT], 0);
-    while number < COUNT {
-        let (mut rest, mut place) = (number, WIDTH);
-        while rest > 0 || place == WIDTH {
-            place -= 1;
-            table[number][place] = b"0123456789abcdef"[rest % base];
-            rest /= base;
+/// The numbers from `000` to `999`.
+const TRIPLES: &str = {
+    const DIGITS: [u8; 3000] = {
+        let (mut digits, mut at) = ([0; 3000], 0);
+        while at < digits.len() {
+            digits[at] = b'0' + (at / 3 / [100, 10, 1][at % 3] % 10) as u8;
+            at += 1;
         }
-        number += 1;
-    }
-    table
-}
-
-const fn as_text(ascii: &[u8]) -> &str {
-    match str::from_utf8(ascii) {
+        digits
+    };
+    match str::from_utf8(&DIGITS) {
         Ok(text) => text,
-        Err(_) => panic!("a table of numerals is ASCII"),
+        Err(_) => panic!("digits are ASCII"),
     }
-}
+};
 
 /// What output code appends to its buffers.
 pub(crate) trait Append {
@@ -47,14 +39,15 @@ pub(crate) trait Append {
     fn number(&mut self, number: impl itoa::Integer + TryInto<u8>);
     /// A number below 100.
     fn two_digits(&mut self, number: u8);
-    /// Decimal, filled with blanks on the left up to five places.
-    fn five_wide(&mut self, number: u64);
+    /// A number below 1000.
+    fn three_digits(&mut self, number: u32);
+    /// `name (number)`, or the number alone.
+    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u8>);
     /// Decimal, filled with `fill` on the left up to `width`.
     fn padded(&mut self, number: u64, width: usize, fill: char);
     /// Lower-case hex.
     fn hex(&mut self, bytes: &[u8]);
-    /// The first `length` bytes of an ASCII pattern that goes on for ever.
-    fn pattern(&mut self, pattern: &'static str, length: usize);
+
     fn spaces(&mut self, count: usize);
     /// Text with everything that could steer a terminal written as an escape.
     fn safe(&mut self, text: &str);
@@ -71,26 +64,34 @@ impl Append for String {
     #[inline]
     fn number(&mut self, number: impl itoa::Integer + TryInto<u8>) {
         match number.try_into() {
-            Ok(small @ ..10) => self.push(digit(small)),
+            Ok(small @ ..10) => self.push(char::from(b'0' + small)),
             Ok(small @ ..100) => self.two_digits(small),
             _ => write_long_number(self, number),
         }
     }
 
-    #[inline]
-    fn two_digits(&mut self, number: u8) {
-        self.push(digit(number / 10));
-        self.push(digit(number % 10));
+    #[inline(always)]
+    fn three_digits(&mut self, number: u32) {
+        let start = 3 * number as usize;
+        self.push_str(&TRIPLES[start..start + 3]);
     }
 
     #[inline(always)]
-    fn five_wide(&mut self, number: u64) {
-        match number {
-            ..1000 => self.push_str(&SMALL_NUMBERS[5 * number as usize..5 * number as usize + 5]),
-            _ => self.padded(number, 5, ' '),
-        }
+    fn two_digits(&mut self, number: u8) {
+        let start = 3 * usize::from(number);
+        self.push_str(&TRIPLES[start + 1..start + 3]);
     }
 
+    #[inline]
+    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u8>) {
+        let Some(name) = name else { return self.number(number) };
+        self.push_str(name);
+        self.push_str(" (");
+        self.number(number);
+        self.push(')');
+    }
+
+    #[inline]
     fn padded(&mut self, number: u64, width: usize, fill: char) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(number);
@@ -99,26 +100,25 @@ impl Append for String {
     }
 
     fn hex(&mut self, bytes: &[u8]) {
-        self.reserve(2 * bytes.len());
-        for byte in bytes {
-            self.push_str(&HEX_PAIRS[2 * usize::from(*byte)..2 * usize::from(*byte) + 2]);
+        let pair = |byte: &u8| [byte >> 4, byte & 15].map(|nibble| HEX_DIGITS[usize::from(nibble)] & 0x7f);
+        if let [_] | [_, _] = bytes {
+            return bytes.iter().flat_map(pair).for_each(|digit| self.push(digit.into()));
+        }
+        let mut digits = [[0; 2]; 32];
+        for chunk in bytes.chunks(digits.len()) {
+            digits.iter_mut().zip(chunk).for_each(|(digits, byte)| *digits = pair(byte));
+            self.push_str(str::from_utf8(digits[..chunk.len()].as_flattened()).unwrap_or_default());
         }
     }
 
-    #[inline(always)]
-    fn pattern(&mut self, pattern: &'static str, length: usize) {
+    #[inline]
+    fn spaces(&mut self, count: usize) {
         // A copy of fixed length needs no call, so too much is written and then taken back.
-        let end = self.len() + length;
-        self.push_str(pattern);
+        let end = self.len() + count;
         while self.len() < end {
-            self.push_str(pattern);
+            self.push_str("                                ");
         }
         self.truncate(end);
-    }
-
-    #[inline(always)]
-    fn spaces(&mut self, count: usize) {
-        self.pattern("                                ", count);
     }
 
     #[inline]
@@ -149,11 +149,6 @@ impl Append for String {
         self.push_str(rest);
         self.push('"');
     }
-}
-
-#[inline]
-fn digit(value: u8) -> char {
-    char::from(b'0' + (value & 15))
 }
 
 #[inline(never)]
@@ -221,6 +216,17 @@ fn all_of<const LENGTH: usize>(bytes: &[u8; LENGTH], test: impl Fn(u8) -> bool) 
 pub(crate) fn steers_terminal(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Whether nothing in the text needs an escape.
+pub(crate) fn is_harmless(mut text: &str) -> bool {
+    loop {
+        let mut rest = text[plain_length(text)..].chars();
+        match rest.next() {
+            Some(character) if !steers_terminal(character) => text = rest.as_str(),
+            other => return other.is_none(),
+        }
+    }
 }
 
 /// See [`Append::safe`].

@@ -27,11 +27,6 @@ impl Text {
     pub(crate) fn is_empty(self) -> bool {
         self.0.is_empty()
     }
-
-    /// A part, by its range within this text.
-    pub(crate) fn part(self, range: Span) -> Self {
-        Self(Span::at(self.0.start() + range.start(), range.len()))
-    }
 }
 
 /// A value as the tree keeps it: strings are ranges of the tree's bytes, and are decoded only when shown.
@@ -139,6 +134,13 @@ impl Tree {
         }
     }
 
+    /// Moves all but the bytes to `other`, and the other way round. So nodes can be written while the bytes are read.
+    pub(crate) fn swap_nodes(&mut self, other: &mut Self) {
+        std::mem::swap(self, other);
+        std::mem::swap(&mut self.bytes, &mut other.bytes);
+        std::mem::swap(&mut self.input_length, &mut other.input_length);
+    }
+
     /// Keeps only some nodes from now on. One whose parent is not kept becomes a root.
     pub(crate) fn sift(&mut self, sieve: Sieve) {
         self.sieve = sieve;
@@ -172,8 +174,14 @@ impl Tree {
         Span::new(self.bytes.len() - bytes.len(), self.bytes.len())
     }
 
+    #[inline]
     pub(crate) fn str(&self, text: Text) -> &str {
         &self.made[text.0.range()]
+    }
+
+    /// All made-up texts, run together.
+    pub(crate) fn texts(&self) -> &str {
+        &self.made
     }
 
     pub(crate) fn keep(&mut self, text: &str) -> Text {
@@ -181,6 +189,7 @@ impl Tree {
     }
 
     /// Keeps what `write` appends.
+    #[inline]
     pub(crate) fn compose(&mut self, write: impl FnOnce(&mut String)) -> Text {
         let start = self.made.len();
         write(&mut self.made);
@@ -283,15 +292,31 @@ impl Tree {
         }
     }
 
-    pub(crate) fn set_label(&mut self, node: NodeId, label: Text) {
-        if let Some(slot) = self.slots.get_mut(node.index()) {
-            slot.label = label;
+    /// Gives a node a label of its own, unless `write` appends nothing. `write` runs only if there is such a node.
+    #[inline]
+    pub(crate) fn label_as(&mut self, node: NodeId, write: impl FnOnce(&mut String)) {
+        if node != NodeId::NONE {
+            self.slots[node.index()].label = self.compose(write);
         }
     }
 
-    pub(crate) fn set_text(&mut self, node: NodeId, text: Text) {
-        if let Some(slot) = self.slots.get_mut(node.index()) {
-            slot.text = text;
+    /// As [`Self::show_as`], for each of the first `count` children of `parent` that `write` appends something for.
+    #[inline]
+    pub(crate) fn show_children_as(
+        &mut self,
+        parent: NodeId,
+        count: usize,
+        write: impl Fn(&mut String, &Field, Stored),
+    ) {
+        let mut next = self.slots.get(parent.index()).map_or(NodeId::NONE, |slot| slot.first_child);
+        for _ in 0..count {
+            let Some(slot) = self.slots.get_mut(next.index()) else { return };
+            let start = self.made.len();
+            write(&mut self.made, slot.field, slot.value);
+            if self.made.len() > start {
+                slot.text = Text(Span::new(start, self.made.len()));
+            }
+            next = slot.next_sibling;
         }
     }
 

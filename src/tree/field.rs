@@ -63,6 +63,7 @@ pub struct Field {
     label: &'static str,
     description: &'static str,
     value_type: FieldType,
+
     /// How its nodes start in JSON, put together at compile time.
     pub(crate) json_opening: &'static str,
     pub(crate) mask: u64,
@@ -92,6 +93,7 @@ impl Field {
             name,
             label,
             description,
+
             json_opening,
             value_type,
             mask: 0,

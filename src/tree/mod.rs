@@ -9,7 +9,7 @@ mod span;
 mod time;
 mod value;
 
-pub(crate) use arena::{NodeId, Stored, Text, Tree};
+pub(crate) use arena::{NodeId, Stored, Tree};
 pub(crate) use detail::{Detail, Sieve};
 pub use field::{Field, FieldType};
 pub(crate) use field::{Names, fields, name_in};

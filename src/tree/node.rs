@@ -83,6 +83,29 @@ impl<'a> Node<'a> {
         Nodes::new(self.tree, self.slot.first_child)
     }
 
+    /// A level that has only this node.
+    pub(crate) fn alone(self) -> Nodes<'a> {
+        Nodes { tree: self.tree, next: self.id, end: self.slot.next_sibling }
+    }
+
+    pub(crate) fn parent(self) -> Option<Self> {
+        self.tree.node(self.slot.parent)
+    }
+
+    /// Its value, unless it has a label or a text of its own.
+    #[inline]
+    pub(crate) fn bare_value(self) -> Option<&'a Stored> {
+        (self.slot.label.is_empty() && self.slot.text.is_empty()).then_some(&self.slot.value)
+    }
+
+    /// For a bit field, how many bits all fields of its word are shown among. For CBOR and SDNVs that is not the
+    /// width of its bytes.
+    #[inline]
+    pub(crate) fn word_width(self) -> Option<u32> {
+        let named = self.mask()? | self.parent().map_or(0, |word| word.field().named_bits);
+        Some((u64::BITS - named.leading_zeros()).next_multiple_of(8))
+    }
+
     pub(crate) fn id(self) -> NodeId {
         self.id
     }
@@ -120,7 +143,7 @@ impl<'a> Node<'a> {
 
     /// This node, its parent, and so on up to a root.
     pub(crate) fn lineage(self) -> impl Iterator<Item = Self> {
-        iter::successors(Some(self), |node| node.tree.node(node.slot.parent))
+        iter::successors(Some(self), |node| node.parent())
     }
 
     /// The text, where the tree holds it ready.
@@ -155,48 +178,48 @@ impl<'a> Node<'a> {
         })
     }
 
-    #[inline(always)]
-    pub(crate) fn write_text(self, out: &mut String) {
-        let Slot { field, text, .. } = self.slot;
-        match self.slot.value {
-            _ if !text.is_empty() => out.push_str(self.tree.str(*text)),
-            Stored::Bool(true) => out.push_str("true"),
-            Stored::Bool(false) => out.push_str("false"),
-            Stored::Uint(number) if field.names.is_empty() && !field.is_hex => out.number(number),
-            _ => self.write_other_value(out),
+    /// Its value as a tree shows it, with escapes for all that could steer a terminal.
+    #[inline]
+    pub(crate) fn write_safe_value(self, out: &mut String) {
+        match self.content().filter(|_| self.slot.field.value_type() == FieldType::Text) {
+            Some(text) => out.safe(&lossy(self.tree.bytes(text))),
+            None => self.write_value(out),
         }
     }
 
-    fn write_other_value(self, out: &mut String) {
-        let (field, value) = (self.slot.field, self.value());
-        let name = match value {
-            Value::Uint(number) => name_in(field.names, number),
-            Value::Int(number) => name_in(field.names, number),
-            _ => None,
-        };
-        match (name, &value) {
-            (Some(name), _) => {
-                out.push_str(name);
-                out.push_str(" (");
-                value.write(out);
-                out.push(')');
-            }
-            (_, Value::Uint(number)) if field.is_hex => {
-                let significant = (number.leading_zeros() as usize / 8).min(7);
-                out.push_str("0x");
-                out.hex(&number.to_be_bytes()[significant..]);
-            }
-            (_, Value::Bytes(bytes)) if bytes.len() > SHOWN_BYTES => {
-                out.hex(&bytes[..SHOWN_BYTES]);
-                out.push_str("… (");
-                out.number(bytes.len());
-                out.push_str(" bytes)");
-            }
-            (_, Value::Duration(_)) => {
-                value.write(out);
+    #[inline]
+    pub(crate) fn write_text(self, out: &mut String) {
+        match self.ready_text() {
+            Some(ready) => out.push_str(ready),
+            None => self.write_value(out),
+        }
+    }
+
+    fn write_value(self, out: &mut String) {
+        let field = self.slot.field;
+        match self.slot.value {
+            Stored::Uint(number) => match name_in(field.names, number) {
+                None if field.is_hex => {
+                    let significant = (number.leading_zeros() as usize / 8).min(7);
+                    out.push_str("0x");
+                    out.hex(&number.to_be_bytes()[significant..]);
+                }
+                name => out.named_number(name, number),
+            },
+            Stored::Int(number) => out.named_number(name_in(field.names, number), number),
+            Stored::Duration(duration) => {
+                duration.write(out, None);
                 out.push_str(" s");
             }
-            _ => value.write(out),
+            _ => match self.value() {
+                Value::Bytes(bytes) if bytes.len() > SHOWN_BYTES => {
+                    out.hex(&bytes[..SHOWN_BYTES]);
+                    out.push_str("… (");
+                    out.number(bytes.len());
+                    out.push_str(" bytes)");
+                }
+                value => value.write(out),
+            },
         }
     }
 }
@@ -223,11 +246,13 @@ impl fmt::Debug for Node<'_> {
 pub struct Nodes<'a> {
     tree: &'a Tree,
     next: NodeId,
+    /// The first node that is not among them.
+    end: NodeId,
 }
 
 impl<'a> Nodes<'a> {
     pub(super) fn new(tree: &'a Tree, next: NodeId) -> Self {
-        Self { tree, next }
+        Self { tree, next, end: NodeId::NONE }
     }
 }
 
@@ -235,7 +260,7 @@ impl<'a> Iterator for Nodes<'a> {
     type Item = Node<'a>;
 
     fn next(&mut self) -> Option<Node<'a>> {
-        let node = self.tree.node(self.next)?;
+        let node = self.tree.node(self.next).filter(|_| self.next != self.end)?;
         self.next = node.slot.next_sibling;
         Some(node)
     }

@@ -15,6 +15,7 @@ const NANOS: u32 = 1_000_000_000;
 
 /// A signed length of time, to the nanosecond.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[repr(Rust, packed(4))] // Without padding, a value that holds one fits in 16 bytes.
 pub struct Duration {
     /// Rounded down, so that `nanos` is never negative.
     seconds: i64,
@@ -68,15 +69,18 @@ impl Duration {
     }
 
     pub(crate) fn write_fraction(out: &mut String, nanos: u32, digits: Option<u32>) {
+        let digits = digits.map(|digits| digits as usize);
         if digits.map_or(nanos == 0, |digits| digits == 0) {
             return;
         }
-        let start = out.len();
         out.push('.');
-        // The leading 1 keeps the zeros that follow it.
-        out.push_str(&itoa::Buffer::new().format(NANOS + nanos)[1..10]);
-        let significant = || out.bytes().rposition(|digit| digit != b'0').unwrap_or(start) - start;
-        out.truncate(start + 1 + digits.map_or_else(significant, |digits| digits as usize));
+        let start = out.len();
+        let groups = [nanos / 1_000_000, nanos / 1000 % 1000, nanos % 1000];
+        let significant = || groups.iter().rposition(|group| *group > 0).unwrap_or(0) + 1;
+        groups[..digits.map_or_else(significant, |digits| digits.div_ceil(3))]
+            .iter()
+            .for_each(|group| out.three_digits(*group));
+        out.truncate(digits.map_or_else(|| out.trim_end_matches('0').len(), |digits| start + digits));
     }
 
     /// A few digits and a fitting unit, such as `1.25 ms`.

@@ -11,6 +11,7 @@ const MAX_LENGTH: usize = 16;
 pub(crate) fn sdnv(input: &[u8]) -> Parsed<'_, u64> {
     match *input {
         [only @ ..0x80, ref rest @ ..] => Ok((rest, only.into())),
+        [high, low @ ..0x80, ref rest @ ..] => Ok((rest, u64::from(high & 0x7f) << 7 | u64::from(low))),
         _ => long_sdnv(input),
     }
 }

@@ -135,6 +135,7 @@ fn wrapped_tnvc(decoder: &mut Decoder<'_>) -> Step<Parts> {
     Ok(Parts { count, has_names: false, has_typed_values: true, is_read: true })
 }
 
+#[inline(always)]
 fn ensure_more(decoder: &mut Decoder<'_>, start: usize, (read, count): (u64, u64), what: &str) -> Step {
     if decoder.is_done() && !decoder.is_at_known_cut() {
         decoder.report_unless_guessing(
@@ -149,16 +150,14 @@ fn ensure_more(decoder: &mut Decoder<'_>, start: usize, (read, count): (u64, u64
 
 fn types<'a>(decoder: &mut Decoder<'a>, count: u64) -> Step<&'a [u8]> {
     let span = decoder.type_bytes(count, &field::TYPE, |_| None)?;
-    for at in span.range() {
-        let code = decoder.slice(Span::at(at, 1))[0];
-        if value::type_of(code.into()).is_none() {
-            report_unknown_type(decoder, code.into(), Span::at(at, 1));
-            if !decoder.syntax().is_wrapped {
-                break;
-            }
+    let codes = decoder.slice(span);
+    for (at, code) in span.range().zip(codes).filter(|(_, code)| value::type_of((**code).into()).is_none()) {
+        report_unknown_type(decoder, (*code).into(), Span::at(at, 1));
+        if !decoder.syntax().is_wrapped {
+            break;
         }
     }
-    Ok(decoder.slice(span))
+    Ok(codes)
 }
 
 fn report_unknown_type(decoder: &mut Decoder<'_>, code: u64, span: Span) {

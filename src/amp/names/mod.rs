@@ -41,8 +41,9 @@ impl Annotations {
         self.terms.get(index as usize).copied().unwrap_or_default()
     }
 
+    #[inline]
     pub(super) fn text(&self, span: Span) -> &str {
-        &self.text[span.range()]
+        if span.is_empty() { "" } else { &self.text[span.range()] }
     }
 
     fn compose(&mut self, write: impl FnOnce(&mut String)) -> Span {

@@ -86,7 +86,7 @@ impl Writer<'_> {
     fn value(&mut self, term: Term<'_>) {
         match term.kind() {
             Kind::Scalar(scalar) => self.scalar(term, scalar),
-            Kind::Pattern(text) => self.push(term.pdu.tree.str(text)),
+            Kind::Pattern(text) => self.push(&lossy(term.pdu.tree.bytes(text))),
             Kind::Unread | Kind::Object(_) => self.push("?"),
             Kind::List | Kind::Map | Kind::Expression | Kind::Row => self.list(term),
             Kind::Table { columns } => {

@@ -32,6 +32,7 @@ pub(crate) fn summary(out: &mut String, pdu: &Pdu) {
 }
 
 /// The name of the object that a term refers to, or what stands for one.
+#[inline]
 pub(crate) fn name(out: &mut String, term: Term<'_>) {
     match term.definition() {
         Some(definition) => out.push_str(&definition.name),
@@ -40,6 +41,7 @@ pub(crate) fn name(out: &mut String, term: Term<'_>) {
 }
 
 /// What stands for an object's name where no definition gives one.
+#[inline(never)]
 pub(crate) fn written_name(out: &mut String, term: Term<'_>) {
     let Some(reference) = term.reference() else { return };
     let (tree, dialect) = (&term.pdu.tree, term.pdu.family.dialect());
@@ -171,10 +173,12 @@ impl Brief<'_> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn term(&mut self, term: Term<'_>) {
         match term.kind() {
+            Kind::Object(_) if !term.has_children() => name(self.out, term),
             Kind::Scalar(Scalar::Uint(value)) if !is_type_code(term) => self.out.number(value),
+            Kind::Scalar(scalar) => self.scalar(term, scalar),
             _ => self.other_term(term),
         }
     }
@@ -185,9 +189,7 @@ impl Brief<'_> {
             Kind::Scalar(scalar) => self.scalar(term, scalar),
             Kind::Object(_) => {
                 name(self.out, term);
-                if term.has_children() {
-                    self.enclosed(term, ["(", ")"], false);
-                }
+                self.enclosed(term, ["(", ")"], false);
             }
             Kind::List | Kind::Expression => {
                 let room = self.room();
@@ -201,7 +203,7 @@ impl Brief<'_> {
             Kind::Report => self.report(term),
             Kind::Message(message) => self.message(term, message),
             Kind::Definition => self.definition(term),
-            Kind::Pattern(text) => self.push(term.pdu.tree.str(text)),
+            Kind::Pattern(text) => self.push(&lossy(term.pdu.tree.bytes(text))),
         }
     }
 

@@ -11,114 +11,75 @@ use crate::{
         term::{Kind, Role, Scalar, Term},
         v1,
     },
-    model::{Dialect, Meaning, Type},
+    model::{Dialect, Meaning},
     support::text::{Append, printable, put},
-    tree::{Field, NodeId, Span, Stored, Tree, Value},
+    tree::{Node, Stored, Tree},
 };
 
-/// Texts for one term's nodes, gathered while the tree is being read and written to it afterwards.
-#[derive(Default)]
-struct Edits {
-    text: String,
-    /// Each with its range of `text`.
-    changes: Vec<(NodeId, Change, Span)>,
-}
-
-#[derive(Clone, Copy)]
-enum Change {
-    Label,
-    Text,
-    Value(&'static Field),
-    Child(&'static Field),
-    DefinedIn(u64),
-}
-
-impl Edits {
-    #[inline]
-    fn add(&mut self, node: NodeId, change: Change, write: impl FnOnce(&mut String)) {
-        let start = self.text.len();
-        write(&mut self.text);
-        self.changes.push((node, change, Span::new(start, self.text.len())));
-    }
-
-    fn apply(&mut self, tree: &mut Tree) {
-        let all = tree.keep(&self.text);
-        for (node, change, range) in self.changes.drain(..) {
-            let text = all.part(range);
-            match change {
-                Change::Label => tree.set_label(node, text),
-                Change::Text => tree.set_text(node, text),
-                Change::Value(field) => tree.assign(node, field, Stored::Made(text)),
-                Change::Child(field) => drop(tree.generate(node, field, Stored::Made(text))),
-                Change::DefinedIn(frame) => drop(tree.generate(node, &field::DEFINED_IN, Stored::Uint(frame))),
-            }
-        }
-        self.text.clear();
-    }
-}
-
-thread_local! {
-    static EDITS: std::cell::RefCell<Edits> = std::cell::RefCell::default();
-}
+/// The nodes of a reference's own parts are among its first so many.
+const MAX_PARTS: usize = 7;
 
 /// Gives nodes their labels, names and summaries.
 pub(crate) fn describe(pdu: &mut Pdu) {
     if !pdu.tree.keeps_nodes() {
         return;
     }
-    EDITS.with_borrow_mut(|edits| {
-        pdu.roots().for_each(|root| visit(edits, root, None, 0));
-        for ari in outermost_aris(pdu).filter(|ari| ari.is_whole()) {
-            edits.add(ari.node(), Change::Child(&field::ARI_TEXT), |out| ari_text(out, ari, true));
-        }
-        edits.apply(&mut pdu.tree);
-    });
+    let mut nodes = Tree::default();
+    pdu.tree.swap_nodes(&mut nodes);
+    pdu.roots().for_each(|root| visit(&mut nodes, root, None, 0));
+    for ari in outermost_aris(pdu).filter(|ari| ari.is_whole()) {
+        let text = nodes.made(|out| ari_text(out, ari, true));
+        nodes.generate(ari.node(), &field::ARI_TEXT, text);
+    }
+    pdu.tree.swap_nodes(&mut nodes);
 }
 
-fn visit(edits: &mut Edits, term: Term<'_>, parent: Option<Term<'_>>, position: usize) {
+fn visit(nodes: &mut Tree, term: Term<'_>, parent: Option<Term<'_>>, position: usize) {
     let node = term.node();
-    edits.add(node, Change::Label, |out| label(out, term, parent, position));
-    if !is_plain_leaf(term) {
-        edits.add(node, Change::Text, |out| text(out, term));
+    nodes.label_as(node, |out| label(out, term, parent, position));
+    if !is_plain_leaf(nodes, term) {
+        // A time has its text already, on the leaf inside.
+        let time = term.as_time().and_then(|_| nodes.node(node)?.children().last()).map(Node::text);
+        nodes.show_as(node, |out| text(out, term, time.as_deref()));
     }
     match term.kind() {
         Kind::Object(_) => {
-            edits.add(node, Change::Value(&field::OBJECT), |out| name(out, term));
-            name_parts(edits, term);
+            nodes.assign_text(node, |out| name(out, term));
+            name_parts(nodes, term);
         }
-        Kind::Report => edits.add(node, Change::Value(&field::REPORT), |out| {
-            term.child(Role::Source).into_iter().for_each(|source| name(out, source))
-        }),
+        Kind::Report => {
+            nodes.assign_text(node, |out| term.child(Role::Source).into_iter().for_each(|source| name(out, source)))
+        }
         _ => {}
     }
     let mut items = 0;
     for child in term.children() {
         items += usize::from(child.role() == Role::Item);
-        visit(edits, child, Some(term), items);
+        visit(nodes, child, Some(term), items);
     }
     let definition = term.definition();
     if let Some((frame, _)) = definition.and_then(|definition| definition.learned_from) {
-        edits.add(node, Change::DefinedIn(frame), |_| {});
+        nodes.generate(node, &field::DEFINED_IN, Stored::Uint(frame));
     }
-    let descriptions = [
-        term.pdu.annotations.text(term.annotation().description),
-        definition.map_or("", |definition| &definition.description),
-    ];
-    for description in descriptions.into_iter().filter(|description| !description.is_empty()) {
-        edits.add(node, Change::Child(&field::DESCRIPTION), |out| out.push_str(description));
-    }
+    let mut add_description = |description: &str| {
+        if !description.is_empty() {
+            let text = Stored::Made(nodes.keep(description));
+            nodes.generate(node, &field::DESCRIPTION, text);
+        }
+    };
+    add_description(term.pdu.annotations.text(term.annotation().description));
+    definition.into_iter().for_each(|definition| add_description(&definition.description));
 }
 
 /// Whether the node is a leaf whose own value says all.
-fn is_plain_leaf(term: Term<'_>) -> bool {
-    let is_leaf = term.pdu.tree.node(term.node()).is_some_and(|node| node.field() != &field::ITEM);
-    let is_self_evident = matches!(
-        term.scalar(),
-        Some(Scalar::Uint(_) | Scalar::Int(_) | Scalar::Bool(_) | Scalar::Time(_) | Scalar::Duration(_))
-    );
-    is_leaf
+fn is_plain_leaf(nodes: &Tree, term: Term<'_>) -> bool {
+    let is_self_evident = match term.scalar() {
+        Some(Scalar::Uint(_) | Scalar::Int(_) | Scalar::Bool(_) | Scalar::Time(_) | Scalar::Duration(_)) => true,
+        other => other.is_some() && matches!(term.role(), Role::Created | Role::Time),
+    };
+    is_self_evident
         && term.annotation().remark.is_empty()
-        && (is_self_evident || (term.scalar().is_some() && matches!(term.role(), Role::Created | Role::Time)))
+        && nodes.node(term.node()).is_some_and(|node| node.field() != &field::ITEM)
 }
 
 /// Writes nothing where the field's own label will do.
@@ -155,11 +116,11 @@ fn label(out: &mut String, term: Term<'_>, parent: Option<Term<'_>>, position: u
     out.push_str(noun);
 }
 
-fn text(out: &mut String, term: Term<'_>) {
+fn text(out: &mut String, term: Term<'_>, time: Option<&str>) {
     let (start, remark) = (out.len(), term.pdu.annotations.text(term.annotation().remark));
-    let inner_leaf = || term.pdu.tree.node(term.node())?.children().last().filter(|_| term.as_time().is_some());
-    match (term.kind(), inner_leaf()) {
-        (_, Some(time)) => time.write_text(out),
+
+    match (term.kind(), time) {
+        (_, Some(time)) => out.push_str(time),
         (Kind::Table { .. }, _) => {
             if let Some(template) = term.child(Role::Source) {
                 name(out, template);
@@ -185,29 +146,31 @@ fn text(out: &mut String, term: Term<'_>) {
 }
 
 /// Puts names beside the numbers of a reference.
-fn name_parts(edits: &mut Edits, term: Term<'_>) {
-    let Some((reference, node)) = term.reference().zip(term.pdu.tree.node(term.node())) else { return };
-    let Some(namespace) = term.namespace() else { return };
+fn name_parts(nodes: &mut Tree, term: Term<'_>) {
+    let Some((reference, namespace)) = term.reference().zip(term.namespace()) else { return };
     let object = term.definition().map_or("", |definition| &definition.name);
     let is_older = term.pdu.family.dialect() != Dialect::V1 && !reference.is_user_defined;
-    for part in node.children().take(7) {
-        let (name, collection) = match part.field() {
-            field if field == &v1::field::ORGANIZATION => (&*namespace.organization, None),
-            field if field == &v1::field::MODEL => (&*namespace.name, None),
-            field if field == &v1::field::OBJECT || field == &draft08::field::INDEX => (object, None),
-            field if is_older && (field == &draft08::field::NICKNAME || field == &mid::field::NICKNAME) => {
+    nodes.show_children_as(term.node(), MAX_PARTS, |out, field, value| {
+        let (name, collection) = match field {
+            _ if field == &v1::field::ORGANIZATION => (&*namespace.organization, None),
+            _ if field == &v1::field::MODEL => (&*namespace.name, None),
+            _ if field == &v1::field::OBJECT || field == &draft08::field::INDEX => (object, None),
+            _ if is_older && (field == &draft08::field::NICKNAME || field == &mid::field::NICKNAME) => {
                 (&*namespace.name, reference.collection)
             }
-            _ => continue,
+            _ => return,
         };
-        if !name.is_empty() && part.value() != Value::None {
-            edits.add(part.id(), Change::Text, |out| {
-                out.push_str(name);
-                collection.into_iter().for_each(|collection: Type| out.extend([" ", collection.name()]));
-                out.push_str(" (");
-                part.value().write(out);
-                out.push(')');
-            });
+        let number = match value {
+            Stored::Uint(number) if !name.is_empty() => i128::from(number),
+            Stored::Int(number) if !name.is_empty() => i128::from(number),
+            _ => return,
+        };
+        if let Some(collection) = collection {
+            out.push_str(name);
+            out.push(' ');
+            out.named_number(Some(collection.name()), number);
+        } else {
+            out.named_number(Some(name), number);
         }
-    }
+    });
 }

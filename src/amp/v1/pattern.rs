@@ -34,12 +34,12 @@ pub(super) fn pattern(decoder: &mut Decoder<'_>, count: u64) -> Step {
             continue;
         };
         decoder.pass(span);
-        let (value, label) = (decoder.tree.keep(&text), decoder.tree.keep(name));
+        let value = decoder.tree.keep(&text);
         let node = decoder.tree.add(&field::PATTERN, span, Stored::Made(value));
-        decoder.tree.set_label(node, label);
+        decoder.tree.label_as(node, |out| out.push_str(name));
         whole.extend(["(", &text, ")"]);
     }
-    let text = decoder.tree.keep(&whole);
+    let text = decoder.tree.keep_bytes(whole.as_bytes());
     decoder.begin(Kind::Pattern(text));
     Ok(())
 }

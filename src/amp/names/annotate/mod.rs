@@ -78,7 +78,8 @@ impl Annotator<'_> {
     /// Annotates a term that stands in `slot`, and all within it.
     #[inline(always)]
     fn term(&mut self, term: Term<'_>, slot: Option<&Slot>) {
-        if !matches!(term.kind(), Kind::Scalar(_)) {
+        let is_bare_name = || !term.has_children() && term.definition().is_some_and(|known| known.params.is_empty());
+        if !matches!(term.kind(), Kind::Scalar(_)) && !is_bare_name() {
             self.structure(term, slot);
         }
     }
@@ -99,7 +100,7 @@ impl Annotator<'_> {
     }
 
     /// Puts a term into a slot whose label was given already, and checks its type under `rule`.
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, term: Term<'_>, slot: &Slot, rule: &'static Rule) {
         self.annotation(term).meaning = slot.meaning;
         if self.detail == Detail::Nodes {
@@ -112,6 +113,7 @@ impl Annotator<'_> {
     }
 
     /// Gives a term the name of its value or its units, and its description.
+    #[inline(never)]
     fn remark_on(&mut self, term: Term<'_>, slot: &Slot) {
         let value_name = || {
             let number = i64::try_from(term.as_integer()?).ok()?;
@@ -127,6 +129,7 @@ impl Annotator<'_> {
     }
 
     /// Reports a value whose type is not among its slot's, unless agents take it all the same.
+    #[inline(never)]
     fn check_other_type(&mut self, term: Term<'_>, found: Type, slot: &Slot, rule: &'static Rule) {
         let is_v1 = self.dialect == Dialect::V1;
         if found.is_number() && slot.types.members().any(Type::is_number) {
@@ -179,11 +182,7 @@ impl Annotator<'_> {
         let Some(reference) = term.reference() else { return };
         match term.definition() {
             Some(definition) if definition.learned_from.is_none() || self.dialect == Dialect::V1 => {
-                // Most objects take no parameters, and are given none.
-                let is_plain = definition.params.is_empty() && !term.has_children();
-                return if !is_plain {
-                    self.parameters(term, definition)
-                };
+                return self.parameters(term, definition);
             }
             Some(_) => {}
             None if reference.is_faulty || reference.is_namespace() || reference.model == Default::default() => {}

@@ -80,6 +80,7 @@ pub(super) fn block(reader: &mut Reader<'_>, (start, count): (usize, u64), bundl
 }
 
 /// `[time, sequence]`.
+#[inline(always)]
 pub(super) fn timestamp(reader: &mut Reader<'_>, field: &'static Field) -> Step<(u64, u64)> {
     reader.cbor_array(field, |reader, _| {
         let (time, sequence) = (dtn_time(reader)?, reader.cbor_uint(&field::SEQUENCE)?);
@@ -96,10 +97,11 @@ pub(super) fn timestamp(reader: &mut Reader<'_>, field: &'static Field) -> Step<
     })
 }
 
+#[inline(always)]
 pub(super) fn dtn_time(reader: &mut Reader<'_>) -> Step<u64> {
     let start = reader.position();
     let millis = reader.cbor_uint(&field::DTN_TIME)?;
-    if millis > 0 {
+    if millis > 0 && reader.tree.admits(&[&field::UTC_TIME]) {
         reader.tree.derive(
             &field::UTC_TIME,
             reader.since(start),
@@ -110,7 +112,7 @@ pub(super) fn dtn_time(reader: &mut Reader<'_>) -> Step<u64> {
 }
 
 /// `[scheme, part]`, as `field`, whose value is its text.
-#[inline]
+#[inline(always)]
 pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
     let shows_parts = reader.tree.admits(&[&field::SCHEME, &field::NUMBERS, &field::NODE, &field::SERVICE]);
     let Some((eid, length)) = (!shows_parts).then(|| common_eid(reader.rest())).flatten() else {
@@ -132,6 +134,7 @@ fn common_eid(bytes: &[u8]) -> Option<(Eid, usize)> {
     Some((Eid::ipn(node.argument, service.argument), bytes.len() - rest.len()))
 }
 
+#[inline(never)]
 fn eid_by_parts(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
     reader.cbor_array(field, |reader, _| {
         let eid = match (reader.cbor_uint(&field::SCHEME)?, reader.peek().map(Major::of)) {
