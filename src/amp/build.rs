@@ -199,13 +199,19 @@ impl<D: Syntax> Decoder<'_, D> {
     /// Says that the term being read is a reference, and lets `read` fill it in.
     #[inline(always)]
     pub(super) fn refer(&mut self, read: impl FnOnce(&mut Self, &mut Reference) -> Step) -> Step {
-        let mut reference = Reference { term: self.state.current as u32, ..Reference::default() };
+        let mut reference = Reference::default();
         let result = read(self, &mut reference);
         reference.is_faulty |= result.is_err() && reference.object == Default::default();
+        self.refer_to(reference);
+        result
+    }
+
+    /// Says that the term being read is `reference`.
+    #[inline(always)]
+    pub(super) fn refer_to(&mut self, reference: Reference) {
         self.begin(Kind::Object(self.state.references.len() as u32));
         self.entry().is_ari = true;
-        self.state.references.push(reference);
-        result
+        append(self.state.references, || Reference { term: self.state.current as u32, ..reference });
     }
 
     /// Says that the term being read is `scalar`, which was read from `span`.

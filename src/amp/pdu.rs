@@ -16,7 +16,7 @@ pub(crate) struct Pdu {
     pub(crate) tree: Tree,
     pub(crate) family: Family,
     pub(super) entries: Vec<Entry>,
-    /// Each after those among its parameters.
+    /// Those of each root lie together, in no further order.
     pub(super) references: Vec<Reference>,
     pub(super) shelf: Shelf,
     pub(super) annotations: Annotations,

@@ -73,12 +73,13 @@ impl Default for Pairing {
 }
 
 /// What ties results to a request: manager, agent and nonce; before `amp-v1`, only the agent. None for a null nonce.
+#[inline]
 fn channel(message: Term<'_>, passage: Passage<'_>, agent: u64) -> Option<u64> {
     if message.pdu().family != Family::V1 {
         return Some(agent);
     }
     let nonce = message.child(Role::Nonce).filter(|nonce| nonce.scalar() != Some(Scalar::Null))?;
-    Some(digest((agent, passage.manager(message.message_type()?), nonce.digest())))
+    Some(digest((agent, passage.manager_key(message.message_type()?), nonce.digest())))
 }
 
 impl Pairing {

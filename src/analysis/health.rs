@@ -49,20 +49,22 @@ impl Health {
 
     #[inline(never)]
     pub(super) fn observe(&mut self, message: Term<'_>, agent_key: u64, passage: Passage<'_>, insight: &mut Insight) {
-        let agent = self.agents.touch(agent_key);
-        if explains_reset(message) {
-            agent.resets = agent.resets.wrapping_add(1);
+        let is_reset = explains_reset(message);
+        if !is_reset && message.message_type().is_some_and(MessageType::is_from_manager) {
+            return;
         }
-        let set_time = message.child(Role::Time);
+        let agent = self.agents.touch(agent_key);
+        agent.resets = agent.resets.wrapping_add(is_reset.into());
         for report in message.items().filter(|item| matches!(item.kind(), Kind::Report)) {
-            let own_time = report.child(Role::Time);
-            let offset = own_time.and_then(Term::as_duration).unwrap_or(Duration::ZERO);
-            let stamp =
-                [own_time, set_time].into_iter().flatten().find_map(|stamp| Some((stamp, stamp.as_time()? + offset)));
+            let mut counters = report.items().filter(|entry| entry.meaning() == Meaning::Counter).peekable();
+            if agent.has_clock_finding && counters.peek().is_none() {
+                continue;
+            }
+            let stamp = stamp(message, report);
             if let (Some((stamp, time)), Some(now), false) = (stamp, passage.time, agent.has_clock_finding) {
                 agent.has_clock_finding = check_clock(stamp, time - now, insight);
             }
-            for entry in report.items().filter(|entry| entry.meaning() == Meaning::Counter) {
+            for entry in counters {
                 let (Some(Scalar::Uint(value)), Some(label)) = (entry.scalar(), entry.label()) else { continue };
                 let counter = self.counters.touch(digest((agent_key, label)));
                 let time = stamp.map(|(_, time)| time);
@@ -84,6 +86,16 @@ impl Health {
     }
 }
 
+/// When a report was made, and the term that says so.
+fn stamp<'a>(message: Term<'a>, report: Term<'a>) -> Option<(Term<'a>, Time)> {
+    let own = report.child(Role::Time);
+    let absolute = |stamp: Term<'a>| Some((stamp, stamp.as_time()?));
+    own.and_then(absolute).or_else(|| {
+        let (stamp, time) = message.child(Role::Time).and_then(absolute)?;
+        Some((stamp, time + own.and_then(Term::as_duration).unwrap_or(Duration::ZERO)))
+    })
+}
+
 /// Whether the message resets counters, or is what an agent sends when it starts.
 fn explains_reset(message: Term<'_>) -> bool {
     match message.message_type() {
@@ -95,7 +107,9 @@ fn explains_reset(message: Term<'_>) -> bool {
         Some(MessageType::PerformControl | MessageType::ExecSet) => {
             message.descendants().filter_map(Term::definition).any(|control| {
                 control.kind == Type::Ctrl
-                    && ["reset", "Reset", "rst_"].iter().any(|start| control.name.starts_with(start))
+                    && (control.name.starts_with("reset")
+                        || control.name.starts_with("Reset")
+                        || control.name.starts_with("rst_"))
             })
         }
         _ => false,

@@ -36,6 +36,8 @@ pub(crate) struct Passage<'a> {
     pub(crate) destination: &'a str,
     /// The agent, where a proxy stands between.
     pub(crate) identity: Option<&'a str>,
+    /// Digests of the source and the destination.
+    pub(crate) keys: [u64; 2],
 }
 
 impl<'a> Passage<'a> {
@@ -47,8 +49,15 @@ impl<'a> Passage<'a> {
         if message.is_from_manager() { self.source } else { self.destination }
     }
 
+    /// The digest of [`Self::manager`].
+    fn manager_key(&self, message: MessageType) -> u64 {
+        self.keys[usize::from(!message.is_from_manager())]
+    }
+
+    #[inline]
     fn scope<'l>(&self, learned: &'l Learned, message: MessageType) -> Scope<'l> {
-        Scope { learned, agent: digest(self.agent(message)), position: self.seen.position }
+        let agent = self.identity.map_or(self.keys[usize::from(message.is_from_manager())], digest);
+        Scope { learned, agent, position: self.seen.position }
     }
 }
 

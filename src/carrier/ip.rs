@@ -95,35 +95,46 @@ pub(super) struct Chain {
     fragment: Option<Fragment>,
 }
 
+/// What the headers of either version say.
+struct Header {
+    protocol: Protocol,
+    hosts: Hosts,
+    length: usize,
+    /// The length of the whole packet.
+    declared: usize,
+    chain: Chain,
+}
+
 pub(super) fn follow(network: &mut Network, walk: &mut Walk<'_>, data: Data<'_>) {
-    let (protocol, hosts, header, declared, chain) = if let Ok(header) = Ipv4HeaderSlice::from_slice(data.bytes()) {
+    if let Ok(header) = Ipv4HeaderSlice::from_slice(data.bytes()) {
         let offset = u64::from(header.fragments_offset().value()) * 8;
         let fragment = Fragment { id: header.identification().into(), offset, is_last: !header.more_fragments() };
-        let chain = Chain { next: header.protocol(), fragment: header.is_fragmenting_payload().then_some(fragment) };
-        (
-            Protocol::Ipv4,
-            (header.source_addr().into(), header.destination_addr().into()),
-            header.slice().len(),
-            usize::from(header.total_len()),
-            chain,
-        )
+        let header = Header {
+            protocol: Protocol::Ipv4,
+            hosts: (header.source_addr().into(), header.destination_addr().into()),
+            length: header.slice().len(),
+            declared: header.total_len().into(),
+            chain: Chain { next: header.protocol(), fragment: header.is_fragmenting_payload().then_some(fragment) },
+        };
+        packet(network, walk, data, &header);
     } else if let Ok(header) = Ipv6HeaderSlice::from_slice(data.bytes()) {
         let reading = walk.read(data.after(V6_HEADER), |reader| extensions(reader, header.next_header()));
         let Ok(chain) = reading.result else { return };
-        let declared = if header.payload_length() == 0 { 0 } else { V6_HEADER + usize::from(header.payload_length()) };
-        (
-            Protocol::Ipv6,
-            (header.source_addr().into(), header.destination_addr().into()),
-            V6_HEADER + reading.length,
-            declared,
+        let header = Header {
+            protocol: Protocol::Ipv6,
+            hosts: (header.source_addr().into(), header.destination_addr().into()),
+            length: V6_HEADER + reading.length,
+            declared: if header.payload_length() == 0 { 0 } else { V6_HEADER + usize::from(header.payload_length()) },
             chain,
-        )
-    } else {
-        return;
-    };
-    walk.enter(protocol, data.first(header as u64));
+        };
+        packet(network, walk, data, &header);
+    }
+}
+
+fn packet(network: &mut Network, walk: &mut Walk<'_>, data: Data<'_>, header: &Header) {
+    walk.enter(header.protocol, data.first(header.length as u64));
     // A host that offloads segmentation records a length of 0. Otherwise the length tells data from padding.
-    let declared = if declared == 0 { data.span().len() } else { declared };
+    let declared = if header.declared == 0 { data.span().len() } else { header.declared };
     let packet = data.first(declared as u64);
     if packet.is_cut && data.is_cut {
         walk.report_layer(
@@ -139,10 +150,23 @@ pub(super) fn follow(network: &mut Network, walk: &mut Walk<'_>, data: Data<'_>)
             format!("expected a packet of {declared} bytes, found only {}", data.span().len()),
         );
     }
-    let (payload, length) = (packet.after(header), declared.saturating_sub(header));
-    let Some(fragment) = chain.fragment else {
-        return transport::follow(network, walk, (hosts, chain.next), payload, length);
-    };
+    let (payload, length) = (packet.after(header.length), declared.saturating_sub(header.length));
+    match header.chain.fragment {
+        None => transport::follow(network, walk, (&header.hosts, header.chain.next), payload, length),
+        Some(fragment) => add_fragment(network, walk, (header, fragment), payload, length),
+    }
+}
+
+/// `length` is what the header declares for `payload`.
+#[inline(never)]
+fn add_fragment(
+    network: &mut Network,
+    walk: &mut Walk<'_>,
+    (header, fragment): (&Header, Fragment),
+    payload: Data<'_>,
+    length: usize,
+) {
+    let &Header { protocol, hosts, ref chain, .. } = header;
     if chain.next != IpNumber::UDP && chain.next != IpNumber::TCP && protocol == Protocol::Ipv4 {
         return;
     }
@@ -169,7 +193,7 @@ fn reassembled(
     walk.with_source(SourceKind::Datagram, bytes, is_cut, |walk, data| {
         let reading = walk.read(data, |reader| extensions(reader, next));
         if let Ok(Chain { next, fragment: None }) = reading.result {
-            transport::follow(network, walk, (hosts, next), data.after(reading.length), bytes.len() - reading.length);
+            transport::follow(network, walk, (&hosts, next), data.after(reading.length), bytes.len() - reading.length);
         }
     });
 }

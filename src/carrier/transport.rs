@@ -51,7 +51,7 @@ pub(super) struct Flow {
 }
 
 impl Flow {
-    fn new((source, destination): Hosts, ports: (u16, u16)) -> Self {
+    fn new(&(source, destination): &Hosts, ports: (u16, u16)) -> Self {
         Self { source: SocketAddr::new(source, ports.0), destination: SocketAddr::new(destination, ports.1) }
     }
 
@@ -64,7 +64,7 @@ impl Flow {
 pub(super) fn follow(
     network: &mut Network,
     walk: &mut Walk<'_>,
-    (hosts, protocol): (Hosts, IpNumber),
+    (hosts, protocol): (&Hosts, IpNumber),
     data: Data<'_>,
     length: usize,
 ) {

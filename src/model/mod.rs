@@ -1,9 +1,11 @@
 //! The names, types and parameters behind the numbers on the wire.
 
+mod adm;
 pub(crate) mod ari;
 mod catalog;
 mod definition;
 mod dialect;
+mod id;
 mod json;
 mod learned;
 mod load;
@@ -12,11 +14,13 @@ pub(crate) mod table;
 mod types;
 mod yang;
 
+pub(crate) use adm::Model;
 pub use catalog::Catalog;
-pub(crate) use catalog::{Id, Model};
+pub(crate) use catalog::Section;
 pub(crate) use definition::{Build, Definition, Effects, Meaning, Namespace, Origin, Slot};
 pub use dialect::Dialect;
 pub(crate) use dialect::{Family, Variant};
+pub(crate) use id::Id;
 pub(crate) use learned::Learned;
 pub use load::ModelProblem;
 pub(crate) use shelf::{Handle, Shelf};

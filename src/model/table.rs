@@ -3,20 +3,21 @@
 //! The built-in models are kept so, and a bug report carries users' models so. docs/models.md says how
 //! the tables are rebuilt.
 
-use super::{Definition, Model, Namespace, Origin, Slot};
+use super::{Definition, Dialect, Model, Namespace, Origin, Slot};
 
+/// By dialect.
 const BUILT_IN: [&str; 3] =
-    [include_str!("tables/amp-v1.jsonl"), include_str!("tables/amp-08.jsonl"), include_str!("tables/amp-mid.jsonl")];
+    [include_str!("tables/amp-mid.jsonl"), include_str!("tables/amp-08.jsonl"), include_str!("tables/amp-v1.jsonl")];
 /// What the compiled tables of ION and dtnma-tools have that their JSON files do not say: other meanings in some
 /// builds, and which values are counters. Each object here replaces the one with its number.
 const RELEASES: &str = include_str!("tables/amp-08-releases.jsonl");
 
 type Table = Vec<(Namespace, Vec<Definition>)>;
 
-pub(super) fn built_in() -> impl Iterator<Item = Model> {
+pub(super) fn built_in(dialect: Dialect) -> impl Iterator<Item = Model> {
     let parse = |table| parse(table, &Origin::BuiltIn).expect("a test reads every built-in table");
-    let mut models: Table = BUILT_IN.into_iter().flat_map(parse).collect();
-    for (namespace, mut changes) in parse(RELEASES) {
+    let mut models: Table = parse(BUILT_IN[dialect as usize]);
+    for (namespace, mut changes) in parse(if dialect == Dialect::Draft08 { RELEASES } else { "" }) {
         if let Some((known, objects)) = models.iter_mut().find(|(known, _)| known.is_namesake(&namespace)) {
             objects.retain(|object| {
                 !changes.iter().any(|change| (change.kind, change.number) == (object.kind, object.number))

@@ -1,4 +1,4 @@
-//! The captions that rows had lately. Most rows show a version, a type or a flag, and have few ways to read.
+//! The captions that rows had lately: all of a row but its margin, without colour. Most rows show a version, a type or a flag, and have few ways to read.
 
 use std::ptr;
 
@@ -6,7 +6,8 @@ use crate::tree::{Node, Stored};
 
 /// How many are kept, as a power of two.
 const SLOT_BITS: u32 = 10;
-const MAX_LENGTH: usize = 64;
+/// The longest that is kept.
+pub(super) const CAPTION_SIZE: usize = 64;
 
 /// All that decides how a node without a label or text of its own reads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,21 +15,26 @@ pub(super) struct Key {
     /// The address of its field.
     field: usize,
     number: u64,
-    /// The kind of its value, whether it is generated, and the width of a bit field's word.
+    /// The kind of its value, whether it stands in brackets, and the width of a bit field's word.
     form: u64,
 }
 
 impl Key {
     #[inline(always)]
-    pub(super) fn of(node: Node<'_>) -> Option<Self> {
+    pub(super) fn of(node: Node<'_>, depth: usize) -> Option<Self> {
         let (kind, number) = match *node.bare_value()? {
             Stored::None => (0, 0),
             Stored::Bool(truth) => (1, truth.into()),
             Stored::Uint(number) => (2, number),
             Stored::Int(number) => (3, number as u64),
+            // Hardware and IPv4 addresses.
+            Stored::Raw(span) if matches!(span.len(), 4 | 6) => {
+                (span.len() as u64, node.tree().bytes(span).iter().fold(0, |all, byte| all << 8 | u64::from(*byte)))
+            }
             _ => return None,
         };
-        let form = kind | u64::from(node.is_generated()) << 2 | node.word_width().map_or(0, u64::from) << 3;
+        let form =
+            kind | u64::from(node.is_generated() && depth > 0) << 3 | node.word_width().map_or(0, u64::from) << 4;
         Some(Self { field: ptr::from_ref(node.field()).addr(), number, form })
     }
 
@@ -42,7 +48,7 @@ impl Key {
 #[derive(Clone, Copy, Debug)]
 struct Caption {
     key: Key,
-    text: [u8; MAX_LENGTH],
+    text: [u8; CAPTION_SIZE],
     length: usize,
 }
 
@@ -51,19 +57,16 @@ struct Caption {
 pub(super) struct Captions(Vec<Caption>);
 
 impl Captions {
-    /// Appends the caption for `key`, if it is kept. Returns whether it is.
+    /// The caption for `key` and whatever lies behind it, and its length.
     #[inline(always)]
-    pub(super) fn repeat(&self, key: Key, out: &mut Vec<u8>) -> bool {
-        let Some(caption) = self.0.get(key.slot()).filter(|caption| caption.key == key) else { return false };
-        // A copy of fixed length needs no call, so too much is written and then taken back.
-        let end = out.len() + caption.length;
-        out.extend_from_slice(&caption.text);
-        out.truncate(end);
-        true
+    pub(super) fn get(&self, key: Key) -> Option<(&[u8; CAPTION_SIZE], usize)> {
+        self.0.get(key.slot()).filter(|caption| caption.key == key).map(|caption| (&caption.text, caption.length))
     }
 
     pub(super) fn keep(&mut self, key: Key, text: &[u8]) {
-        self.0.resize(1 << SLOT_BITS, Caption { key: Key::default(), text: [0; MAX_LENGTH], length: 0 });
+        if self.0.is_empty() {
+            self.0 = vec![Caption { key: Key::default(), text: [0; CAPTION_SIZE], length: 0 }; 1 << SLOT_BITS];
+        }
         let caption = &mut self.0[key.slot()];
         if let Some(room) = caption.text.get_mut(..text.len()) {
             room.copy_from_slice(text);

@@ -5,22 +5,25 @@
 
 use super::{
     Ink, Palette,
-    captions::{Captions, Key},
+    captions::{CAPTION_SIZE, Captions, Key},
     outline::{self, Item, Row},
 };
 use crate::{
     session::Record,
     support::text::{Append, is_harmless, safe},
-    tree::{Finding, Node, Span},
+    tree::{Finding, Node, Severity, Span},
 };
 
 /// The width of an offset and of a length, and that of both with the blanks after them.
 const NUMBER_WIDTH: usize = 5;
 const GUTTER: usize = 2 * NUMBER_WIDTH + 2;
 
-/// The numbers below 1000, each filled with blanks on the left.
-static NUMBERS: [[u8; NUMBER_WIDTH]; 1000] = {
-    let (mut table, mut number) = ([*b"    0"; 1000], 1);
+/// The widest margin that is copied in one piece.
+const MAX_MARGIN: usize = 48;
+
+/// Small numbers, each filled with blanks on the left to its width, and on the right to a size that is quick to copy.
+static NUMBERS: [[u8; 8]; 1024] = {
+    let (mut table, mut number) = ([*b"    0   "; 1024], 1);
     while number < table.len() {
         let (mut rest, mut place) = (number, NUMBER_WIDTH);
         while rest > 0 {
@@ -76,23 +79,55 @@ impl Rows {
     }
 
     #[inline(always)]
-    fn add(&mut self, Row { item, depth, span, alarm, .. }: Row<'_>) {
-        let node = match item {
-            Item::Node(node) => node,
-            Item::Finding(located) => return self.finding(located.finding, depth),
-        };
-        self.margin(Some(span).filter(|_| !node.is_generated()), depth);
-        let is_ordinary = alarm.is_none() && depth > 0;
-        match Key::of(node).filter(|_| is_ordinary) {
-            Some(key) if self.captions.repeat(key, &mut self.written) => {}
-            Some(key) => {
-                let start = self.written.len();
-                self.caption(node, depth, Ink::Name);
-                self.captions.keep(key, &self.written[start..]);
+    fn add(&mut self, Row { item, depth, alarm, .. }: Row<'_>) {
+        match item {
+            Item::Node(node) if self.repeat(node, depth) => {}
+            Item::Node(node) => self.node(node, depth, alarm),
+            Item::Finding(located) => self.finding(located.finding, depth),
+        }
+    }
+
+    /// Writes a node's row with a caption that was kept. Returns whether it could.
+    #[inline(always)]
+    fn repeat(&mut self, node: Node<'_>, depth: usize) -> bool {
+        let Some((text, length)) = Key::of(node, depth).and_then(|key| self.captions.get(key)) else { return false };
+        let Some(margin) = Margin::small(span_of(node), depth) else { return false };
+        let end = self.written.len() + margin.width + length;
+        let room = margin.write::<{ MAX_MARGIN + CAPTION_SIZE }>(&mut self.written);
+        room[margin.width..][..CAPTION_SIZE].copy_from_slice(text);
+        self.written.truncate(end);
+        true
+    }
+
+    #[inline(never)]
+    fn node(&mut self, node: Node<'_>, depth: usize, alarm: Option<Severity>) {
+        self.margin(span_of(node), depth);
+        let (start, is_bracketed) = (self.written.len(), node.is_generated() && depth > 0);
+        if let Some(mask) = node.mask() {
+            self.paint(Ink::Faint, |rows| rows.push_made(|text| outline::write_bits(text, node, mask)));
+        } else if is_bracketed {
+            self.push("[");
+        }
+        let ink = alarm.map_or(if depth == 0 { Ink::Strong } else { Ink::Name }, Ink::Alarm);
+        self.paint(ink, |rows| rows.push_ready(node.label()));
+        match node.ready_text() {
+            Some("") => {}
+            Some(ready) => {
+                self.push(": ");
+                self.push_ready(ready);
             }
+            None if node.content().is_some_and(Span::is_empty) => {}
             None => {
-                self.caption(node, depth, alarm.map_or(if depth == 0 { Ink::Strong } else { Ink::Name }, Ink::Alarm))
+                self.push(": ");
+                self.push_made(|text| node.write_safe_value(text));
             }
+        }
+        if is_bracketed {
+            self.push("]");
+        }
+        self.push("\n");
+        if let Some(key) = Key::of(node, depth).filter(|_| !self.palette.has_colour) {
+            self.captions.keep(key, &self.written[start..]);
         }
     }
 
@@ -115,19 +150,12 @@ impl Rows {
     /// The offset and length, or blanks in their place, and the indentation.
     #[inline(always)]
     fn margin(&mut self, span: Option<Span>, depth: usize) {
-        const BLANKS: [u8; 48] = [b' '; 48];
-        let (start, width) = (self.written.len(), GUTTER + 2 * depth);
-        let is_small = span.is_none_or(|span| span.end() < NUMBERS.len());
-        if !is_small || width > BLANKS.len() || self.palette.has_colour {
+        let Some(margin) = Margin::small(span, depth).filter(|_| !self.palette.has_colour) else {
             return self.any_margin(span, depth);
-        }
-        self.written.extend_from_slice(&BLANKS);
-        if let Some(span) = span {
-            let numbers = &mut self.written[start..][..2 * NUMBER_WIDTH];
-            numbers[..NUMBER_WIDTH].copy_from_slice(&NUMBERS[span.start()]);
-            numbers[NUMBER_WIDTH..].copy_from_slice(&NUMBERS[span.len()]);
-        }
-        self.written.truncate(start + width);
+        };
+        let end = self.written.len() + margin.width;
+        margin.write::<MAX_MARGIN>(&mut self.written);
+        self.written.truncate(end);
     }
 
     #[inline(never)]
@@ -154,31 +182,6 @@ impl Rows {
         self.push("\n");
     }
 
-    /// All of a node's row after its margin.
-    #[inline(never)]
-    fn caption(&mut self, node: Node<'_>, depth: usize, ink: Ink) {
-        let is_bracketed = node.is_generated() && depth > 0;
-        if let Some(mask) = node.mask() {
-            self.paint(Ink::Faint, |rows| rows.push_made(|text| outline::write_bits(text, node, mask)));
-        } else if is_bracketed {
-            self.push("[");
-        }
-        self.paint(ink, |rows| rows.push_ready(node.label()));
-        match node.ready_text() {
-            Some("") => {}
-            Some(ready) => {
-                self.push(": ");
-                self.push_ready(ready);
-            }
-            None if node.content().is_some_and(Span::is_empty) => {}
-            None => {
-                self.push(": ");
-                self.push_made(|text| node.write_safe_value(text));
-            }
-        }
-        self.push(if is_bracketed { "]\n" } else { "\n" });
-    }
-
     #[inline(always)]
     fn push_ready(&mut self, ready: &str) {
         if self.is_harmless { self.push(ready) } else { self.push_made(|text| text.safe(ready)) }
@@ -189,5 +192,41 @@ impl Rows {
         self.scratch.clear();
         write(&mut self.scratch);
         self.written.extend_from_slice(self.scratch.as_bytes());
+    }
+}
+
+/// A derived node shows no offset and length.
+#[inline(always)]
+fn span_of(node: Node<'_>) -> Option<Span> {
+    (!node.is_generated()).then(|| node.span())
+}
+
+/// A margin that can be put together from tables.
+#[derive(Clone, Copy)]
+struct Margin {
+    numbers: [[u8; 8]; 2],
+    width: usize,
+}
+
+impl Margin {
+    #[inline(always)]
+    fn small(span: Option<Span>, depth: usize) -> Option<Self> {
+        let numbers = match span {
+            Some(span) => [*NUMBERS.get(span.start())?, *NUMBERS.get(span.len())?],
+            None => [[b' '; 8]; 2],
+        };
+        (depth <= (MAX_MARGIN - GUTTER) / 2).then(|| Self { numbers, width: GUTTER + 2 * depth })
+    }
+
+    /// Appends `SIZE` bytes that start with it, and returns them. A copy of fixed length needs no call, so too much
+    /// is written, for the caller to take back.
+    #[inline(always)]
+    fn write<const SIZE: usize>(self, out: &mut Vec<u8>) -> &mut [u8] {
+        let start = out.len();
+        out.extend_from_slice(&[b' '; SIZE]);
+        let room = &mut out[start..start + SIZE];
+        room[..8].copy_from_slice(&self.numbers[0]);
+        room[NUMBER_WIDTH..][..8].copy_from_slice(&self.numbers[1]);
+        room
     }
 }

@@ -84,11 +84,11 @@ impl Decoder {
     /// Analyzes a record that was just read, and returns whether it is to be shown. Otherwise, what must be said
     /// of it becomes notices.
     pub(super) fn relate(&mut self, record: &mut Record, admission: Admission) -> bool {
-        let time = record.time();
+        let (time, keys) = (record.time(), record.bookmark.keys);
         let Record { bookmark: Bookmark { arrival, shown, insight, .. }, pdu, identity, .. } = record;
         self.payloads += 1;
         if let Shown::Pdu(reading) = *shown {
-            let passage = record::passage(arrival, time, identity);
+            let passage = record::passage(arrival, (time, keys), identity);
             self.analyzer.learn(pdu, passage, insight);
             self.annotate(pdu);
             self.analyzer.observe(pdu, passage, &self.recognizer.settings.catalog, insight);

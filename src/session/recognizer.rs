@@ -1,11 +1,11 @@
 //! The first half of decoding: which AMP a payload is, its terms, and their names in the ADMs.
 
-use super::{Record, Settings, Shown};
+use super::{Bookmark, Record, Settings, Shown};
 use crate::{
     amp::{self, Context, Hint, Pdu, Reading, Unit, field, names, render, v1},
     carrier::{Arrival, Content, Notice, Protocol},
     model::{Catalog, Dialect},
-    support::{Aging, digest},
+    support::Aging,
     tree::{Detail, Span, Stored, Time, common},
 };
 
@@ -37,9 +37,9 @@ impl Recognizer {
 
     /// Reads the payload in a record's bookmark, and notes there how. Returns the notice of an eviction.
     pub(super) fn read(&mut self, record: &mut Record, admission: Admission) -> Option<Notice> {
-        let (time, arrival) = (record.bookmark.time(), &record.bookmark.arrival);
-        (record.bookmark.shown, record.bookmark.prefix) = match arrival.content {
-            Content::Application | Content::Bare => self.detect(arrival, time, admission, &mut record.pdu),
+        record.bookmark.make_keys();
+        (record.bookmark.shown, record.bookmark.prefix) = match record.bookmark.arrival.content {
+            Content::Application | Content::Bare => self.detect(&record.bookmark, admission, &mut record.pdu),
             _ => (Shown::Payload, 0),
         };
         record.bookmark.insight.clear();
@@ -51,6 +51,7 @@ impl Recognizer {
     /// Reads a payload as its bookmark says that it was read.
     pub(super) fn read_again(&self, record: &mut Record, detail: Detail) {
         let Record { bookmark, pdu, .. } = record;
+        bookmark.make_keys();
         if let Shown::Pdu(reading) = bookmark.shown {
             let context = self.context(&bookmark.arrival, bookmark.time(), detail);
             amp::parse(pdu, &bookmark.arrival.payload()[bookmark.prefix..], reading, context);
@@ -91,8 +92,9 @@ impl Recognizer {
     }
 
     /// Decodes the payload into `pdu` if it is AMP. Returns how, and the length of any proxy identity.
-    fn detect(&mut self, arrival: &Arrival, time: Option<Time>, admission: Admission, pdu: &mut Pdu) -> (Shown, usize) {
-        let conversation = digest(&arrival.source).wrapping_add(digest(&arrival.destination));
+    fn detect(&mut self, bookmark: &Bookmark, admission: Admission, pdu: &mut Pdu) -> (Shown, usize) {
+        let (arrival, time) = (&bookmark.arrival, bookmark.time());
+        let conversation = bookmark.keys[0].wrapping_add(bookmark.keys[1]);
         let earlier = self.conversations.recall(conversation);
         let (settings, payload) = (&self.settings, arrival.payload());
         let context = self.context(arrival, time, admission.detail);

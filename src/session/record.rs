@@ -9,6 +9,7 @@ use crate::{
     analysis::{Insight, Passage},
     carrier::{Arrival, Sighting, bpsec::Protection},
     model::Dialect,
+    support::digest,
     tree::{Field, Finding, Node, NodeId, Nodes, Severity, Span, Time, Tree},
 };
 
@@ -31,6 +32,9 @@ pub struct Bookmark {
     pub(crate) insight: Insight,
     /// The times of the capture's first frame and of the frame before this one; none without a capture.
     pub(crate) clock: Option<(Time, Time)>,
+    /// Digests of the source and the destination, which several tables go by.
+    #[serde(skip)]
+    pub(super) keys: [u64; 2],
 }
 
 impl Bookmark {
@@ -38,16 +42,25 @@ impl Bookmark {
         self.clock.map(|_| self.arrival.trail.frame.time)
     }
 
+    pub(super) fn make_keys(&mut self) {
+        self.keys = [digest(&self.arrival.source), digest(&self.arrival.destination)];
+    }
+
     pub(super) fn passage<'a>(&'a self, identity: &'a str) -> Passage<'a> {
-        passage(&self.arrival, self.time(), identity)
+        passage(&self.arrival, (self.time(), self.keys), identity)
     }
 }
 
-pub(super) fn passage<'a>(arrival: &'a Arrival, time: Option<Time>, identity: &'a str) -> Passage<'a> {
+pub(super) fn passage<'a>(
+    arrival: &'a Arrival,
+    (time, keys): (Option<Time>, [u64; 2]),
+    identity: &'a str,
+) -> Passage<'a> {
     let seen = Sighting { frame: arrival.trail.frame.number, position: arrival.position };
     Passage {
         seen,
         time,
+        keys,
         source: &arrival.source,
         destination: &arrival.destination,
         identity: Some(identity).filter(|identity| !identity.is_empty()),

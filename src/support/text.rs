@@ -218,15 +218,11 @@ pub(crate) fn steers_terminal(character: char) -> bool {
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Whether nothing in the text needs an escape.
-pub(crate) fn is_harmless(mut text: &str) -> bool {
-    loop {
-        let mut rest = text[plain_length(text)..].chars();
-        match rest.next() {
-            Some(character) if !steers_terminal(character) => text = rest.as_str(),
-            other => return other.is_none(),
-        }
-    }
+/// True if the text is printable ASCII, but for our own arrows and ellipses. No character that needs an escape can be
+/// made of their bytes.
+pub(crate) fn is_harmless(text: &str) -> bool {
+    let is_known = |byte| "→…".bytes().fold(is_plain(byte), |is_known, known| is_known | (byte == known));
+    is_plain_ascii(text) || all_bytes(text, is_known)
 }
 
 /// See [`Append::safe`].

@@ -106,6 +106,10 @@ impl<'a> Node<'a> {
         Some((u64::BITS - named.leading_zeros()).next_multiple_of(8))
     }
 
+    pub(crate) fn tree(self) -> &'a Tree {
+        self.tree
+    }
+
     pub(crate) fn id(self) -> NodeId {
         self.id
     }

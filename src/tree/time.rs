@@ -59,6 +59,7 @@ impl Duration {
     }
 
     /// Seconds as a decimal number, with `digits` after the point, or as many as it takes.
+    #[inline(always)]
     pub(crate) fn write(self, out: &mut String, digits: Option<u32>) {
         let (negative, seconds, nanos) = self.magnitude();
         if negative {
@@ -68,6 +69,7 @@ impl Duration {
         Self::write_fraction(out, nanos, digits);
     }
 
+    #[inline]
     pub(crate) fn write_fraction(out: &mut String, nanos: u32, digits: Option<u32>) {
         let digits = digits.map(|digits| digits as usize);
         if digits.map_or(nanos == 0, |digits| digits == 0) {

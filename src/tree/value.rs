@@ -77,11 +77,17 @@ pub(crate) fn write_real<F: Copy + Into<f64> + fmt::Display + fmt::LowerExp>(out
             _ => "NaN",
         });
     }
+    if wide == 0.0 || (1e-3..1e5).contains(&wide.abs()) {
+        return write_decimal(out, value);
+    }
     let scientific = format!("{value:e}");
     let (digits, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
     match exponent.parse::<i32>().unwrap_or(0) {
-        -4..=5 if wide.fract() == 0.0 => put!(out, "{value}.0"),
-        -4..=5 => put!(out, "{value}"),
+        -4..=5 => write_decimal(out, value),
         exponent => put!(out, "{digits}e{exponent:+03}"),
     }
+}
+
+fn write_decimal<F: Copy + Into<f64> + fmt::Display>(out: &mut String, value: F) {
+    put!(out, "{value}{}", if value.into().fract() == 0.0 { ".0" } else { "" });
 }

@@ -162,6 +162,18 @@ pub(super) fn any_head(input: &[u8]) -> Parsed<'_, Head> {
     Ok((rest, Head { initial, argument }))
 }
 
+/// The unsigned integer that `input` starts with, and what follows it.
+#[inline(always)]
+pub(crate) fn unsigned(input: &[u8]) -> Option<(&[u8], u64)> {
+    match *input {
+        [small @ ..24, ref rest @ ..] | [24, small, ref rest @ ..] => Some((rest, small.into())),
+        _ => long_head(input)
+            .ok()
+            .filter(|(_, head)| head.major() == Major::Uint)
+            .map(|(rest, head)| (rest, head.argument)),
+    }
+}
+
 /// A big-endian number of `SIZE` bytes.
 #[inline(always)]
 fn argument<const SIZE: usize>(input: &[u8]) -> Parsed<'_, u64> {

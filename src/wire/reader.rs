@@ -183,12 +183,15 @@ impl<'a, S> Reader<'a, S> {
     }
 
     /// Reads fields of fixed widths whose values nothing depends on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn layout(&mut self, fields: &[(u64, &'static Field)]) -> Step {
-        fields.iter().try_for_each(|&(width, field)| match field.value_type() {
-            FieldType::Bytes | FieldType::Text | FieldType::Address => self.raw(width, field).map(drop),
-            _ => self.number(width, field).map(drop),
-        })
+        for &(width, field) in fields {
+            match field.value_type() {
+                FieldType::Bytes | FieldType::Text | FieldType::Address => self.raw(width, field).map(drop)?,
+                _ => self.number(width, field).map(drop)?,
+            }
+        }
+        Ok(())
     }
 
     /// Makes a leaf of all that is left, if anything is.

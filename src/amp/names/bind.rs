@@ -8,16 +8,17 @@ use crate::{
         reference::{Binding, Part},
         term::{Kind, MessageType, Role, Term},
     },
-    model::{Build, Catalog, Definition, Family, Id, Learned, Type},
+    model::{Build, Catalog, Definition, Family, Id, Learned, Section, Type},
     support::digest,
     tree::Tree,
 };
 
 /// Binds each reference into an ADM, and gives every reference its identity.
 pub(crate) fn bind_models(pdu: &mut Pdu, catalog: &Catalog, build: Build) {
-    pdu.shelf.share(catalog.shelf());
+    let models = catalog.section(pdu.family.dialect());
+    pdu.shelf.share(&models.shelf);
     for slot in 0..pdu.references.len() {
-        let (binding, identity) = look_up(pdu, &pdu.references[slot], catalog, build).unwrap_or_default();
+        let (binding, identity) = look_up(pdu, &pdu.references[slot], models, build).unwrap_or_default();
         let reference = &mut pdu.references[slot];
         reference.is_user_defined &= matches!(binding, Binding::Unknown);
         reference.binding = binding;
@@ -26,13 +27,13 @@ pub(crate) fn bind_models(pdu: &mut Pdu, catalog: &Catalog, build: Build) {
 }
 
 /// With the identity of an object that is found, which is the same by its name as by its number.
-fn look_up(pdu: &Pdu, reference: &Reference, catalog: &Catalog, build: Build) -> Option<(Binding, Option<u64>)> {
+fn look_up(pdu: &Pdu, reference: &Reference, models: &Section, build: Build) -> Option<(Binding, Option<u64>)> {
     let (tree, is_v1) = (&pdu.tree, pdu.family == Family::V1);
     if reference.is_user_defined && !is_v1 {
         return None;
     }
     let organization = if is_v1 { reference.organization.as_id(tree)? } else { Id::Number(0) };
-    let model = catalog.model(pdu.family, organization, reference.model.as_id(tree)?)?;
+    let model = models.model(pdu.family, organization, reference.model.as_id(tree)?)?;
     let object = || {
         let kind = reference.collection.filter(|_| reference.is_consistent())?;
         let number = match reference.object.as_id(tree)? {

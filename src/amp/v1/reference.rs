@@ -26,6 +26,37 @@ pub(super) const DATE_TAG: u64 = 1004;
 /// `[org, model, ?revision, type, object, ?parameters]`, of which `count` items follow.
 #[inline(never)]
 pub(super) fn reference(decoder: &mut Decoder<'_>, count: u64) -> Step {
+    let Some(common) = common_reference(decoder.rest(), count).filter(|_| !decoder.tree.keeps_nodes()) else {
+        return reference_by_parts(decoder, count);
+    };
+    decoder.pass(Span::at(decoder.position(), 4));
+    decoder.refer_to(common);
+    if common.has_parameters { parameters(decoder, false) } else { Ok(()) }
+}
+
+/// The reference that `bytes` start with, if it leads into an ADM by four numbers of one byte each. Most do, and
+/// nothing can be wrong with them.
+#[inline(always)]
+fn common_reference(bytes: &[u8], count: u64) -> Option<Reference> {
+    let (&[organization @ ..24, model @ ..24, code @ 0x20..0x38, object @ ..24, ..], 4 | 5) = (bytes, count) else {
+        return None;
+    };
+    let code = 0x1f - i64::from(code);
+    let kind = Some(Type::from_v1_code(code)?);
+    Some(Reference {
+        kind,
+        collection: kind,
+        type_id: Part::Number(code),
+        organization: Part::Number(organization.into()),
+        model: Part::Number(model.into()),
+        object: Part::Number(object.into()),
+        has_parameters: count == 5,
+        ..Reference::default()
+    })
+}
+
+#[inline(never)]
+fn reference_by_parts(decoder: &mut Decoder<'_>, count: u64) -> Step {
     decoder.refer(|decoder, reference| {
         let start = decoder.entry().span.start();
         let findings = decoder.tree.findings.len();
@@ -55,7 +86,7 @@ pub(super) fn reference(decoder: &mut Decoder<'_>, count: u64) -> Step {
             decoder.report(rule, decoder.since(start), message);
         }
         reference.is_faulty = decoder.tree.findings.len() > findings;
-        if left == 3 { parameters(decoder, reference) } else { Ok(()) }
+        if left == 3 { parameters(decoder, reference.is_faulty) } else { Ok(()) }
     })
 }
 
@@ -188,12 +219,13 @@ fn oddity(reference: &Reference, is_message: bool) -> Option<(&'static Rule, Cow
     Some((rule, message.into()))
 }
 
-fn parameters(decoder: &mut Decoder<'_>, reference: &mut Reference) -> Step {
+#[inline(always)]
+fn parameters(decoder: &mut Decoder<'_>, follows_fault: bool) -> Step {
     let (head, _) = decoder.look_at_head("parameters")?;
     match head.major() {
         Major::Array => ari::enclosed(decoder, head, Some(&field::PARAMETERS), ari::items),
         Major::Map => ari::enclosed(decoder, head, Some(&field::PARAMETERS), ari::pairs),
-        _ if reference.is_faulty => ari::skip_items(decoder, 1),
+        _ if follows_fault => ari::skip_items(decoder, 1),
         _ => reject(decoder, &rule::REFERENCE_SHAPE, "an array or map of parameters", head.describe()),
     }
 }

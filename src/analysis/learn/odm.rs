@@ -27,7 +27,10 @@ enum Evidence {
 
 pub(super) fn from_set(learner: &mut Learner<'_>, set: Term<'_>) {
     if set.message_type() == Some(MessageType::ExecSet) {
-        return set.descendants().for_each(|control| learn(learner, control, Evidence::Commanded));
+        return set
+            .descendants()
+            .filter(|term| term.object_kind() == Some(Type::Ctrl))
+            .for_each(|control| learn(learner, control, Evidence::Commanded));
     }
     // Controls inside others report for themselves, so only a report's own source counts.
     for (report, source) in set.items().filter_map(|report| Some((report, report.child(Role::Source)?))) {

@@ -43,6 +43,7 @@ impl Bundles {
     }
 }
 
+#[inline(always)]
 fn parse(walk: &mut Walk<'_>, data: Data<'_>, bundle: &mut Bundle) -> Option<(Protocol, Reading<()>)> {
     let version = version_of(data.bytes())?;
     Some((version, walk.read(data, |reader| read(version, reader, bundle))))

@@ -77,6 +77,7 @@ pub(super) enum Administrative {
 }
 
 /// The version of the bundle that `bytes` start, or could start if there were more of them.
+#[inline]
 fn version_of(bytes: &[u8]) -> Option<Protocol> {
     match bytes {
         [0x06, ..] if v6::may_start(bytes) => Some(Protocol::Bpv6),

@@ -2,7 +2,7 @@
 
 mod report;
 
-use std::mem;
+use std::{iter, mem};
 
 use smallvec::SmallVec;
 
@@ -217,8 +217,26 @@ impl Annotator<'_> {
         }
     }
 
-    #[inline(never)]
     fn parameters(&mut self, term: Term<'_>, definition: &Definition) {
+        if !term.children().map(Term::role).eq(iter::repeat_n(Role::Item, definition.params.len())) {
+            return self.irregular_parameters(term, definition);
+        }
+        for (argument, param) in term.children().zip(&definition.params) {
+            self.name_argument(argument, param);
+            self.place(argument, param, self.rules.parameters);
+        }
+    }
+
+    #[inline]
+    fn name_argument(&mut self, argument: Term<'_>, param: &Slot) {
+        if self.detail > Detail::Line {
+            self.label(argument, |out| out.push_str(&param.name));
+        }
+    }
+
+    /// Arguments that are given by name, or are not as many as the parameters.
+    #[inline(never)]
+    fn irregular_parameters(&mut self, term: Term<'_>, definition: &Definition) {
         let rule = self.rules.parameters;
         let (mut given, mut count) = (0_u64, 0);
         let bit = |position: usize| 1_u64.checked_shl(position as u32).unwrap_or(0);
@@ -250,9 +268,7 @@ impl Annotator<'_> {
                 });
             }
             given |= bit(position);
-            if self.detail > Detail::Line {
-                self.label(argument, |out| out.push_str(&param.name));
-            }
+            self.name_argument(argument, param);
             // A wrong count explains wrong types.
             if surplus.is_some() { self.term(argument, None) } else { self.place(argument, param, rule) }
         }

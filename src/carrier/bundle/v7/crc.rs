@@ -47,6 +47,8 @@ fn compare(reader: &mut Reader<'_>, block: Span, crc_type: u64, is_present: bool
         Span::at(start, 0)
     };
     let span = reader.since(start);
+    // The walk, which keeps no nodes, has checked it already for a tree that leaves it out.
+    let is_wanted = !reader.tree.keeps_nodes() || reader.tree.admits(&[&field::CRC, &field::CRC_STATUS]);
     if size_of(crc_type) != Some(value.len()) {
         reader.tree.add(&field::DATA, span, Stored::Raw(value));
         reader.report(
@@ -54,7 +56,7 @@ fn compare(reader: &mut Reader<'_>, block: Span, crc_type: u64, is_present: bool
             block.to(span),
             format!("expected a CRC that fits its type, found type {crc_type} and {} bytes", value.len()),
         );
-    } else if !value.is_empty() {
+    } else if !value.is_empty() && is_wanted {
         let received = reader.slice(value).iter().fold(0, |crc, byte| crc << 8 | u32::from(*byte));
         let computed = compute(reader.slice(Span::new(block.start(), value.start())), value.len());
         let node = reader.tree.add(&field::CRC, span, Stored::Uint(received.into()));

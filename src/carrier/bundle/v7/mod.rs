@@ -45,6 +45,15 @@ pub(in crate::carrier) fn dissect(reader: &mut Reader<'_>) -> Step {
 /// Reads a bundle, and checks the content of those of its blocks that are not encrypted.
 pub(super) fn bundle(reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step {
     let result = blocks(reader, bundle, None);
+    let is_plain = matches!(bundle.blocks[..], [Block { kind: PAYLOAD_BLOCK, .. }]) && bundle.identity.created != 0;
+    if !is_plain {
+        check_extensions(reader, bundle, result.is_ok());
+    }
+    result
+}
+
+#[inline(never)]
+fn check_extensions(reader: &mut Reader<'_>, bundle: &Bundle, is_whole: bool) {
     let source = reader.source();
     let encrypted = bpsec::encrypted_blocks(bundle, source);
     for block in bundle.blocks.iter().filter(|block| {
@@ -57,7 +66,7 @@ pub(super) fn bundle(reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step {
             reader.report(&rule::BLOCK_MALFORMED, fault.span, fault.to_string());
         }
     }
-    if result.is_ok() && bundle.identity.created == 0 && !bundle.blocks.iter().any(|block| block.kind == BUNDLE_AGE) {
+    if is_whole && bundle.identity.created == 0 && !bundle.blocks.iter().any(|block| block.kind == BUNDLE_AGE) {
         reader.report(
             &rule::NO_CLOCK,
             bundle.primary,
@@ -67,7 +76,6 @@ pub(super) fn bundle(reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step {
     if bundle.blocks.iter().any(|block| block.kind == BIB) {
         reader.tree.findings.retain(|finding| finding.rule != &rule::CRC_MISSING);
     }
-    result
 }
 
 /// With `encrypted`, the content of all other blocks is read too.

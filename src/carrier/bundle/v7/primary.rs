@@ -115,7 +115,7 @@ pub(super) fn dtn_time(reader: &mut Reader<'_>) -> Step<u64> {
 #[inline(always)]
 pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
     let shows_parts = reader.tree.admits(&[&field::SCHEME, &field::NUMBERS, &field::NODE, &field::SERVICE]);
-    let Some((eid, length)) = (!shows_parts).then(|| common_eid(reader.rest())).flatten() else {
+    let Some((eid, length)) = (if shows_parts { None } else { common_eid(reader.rest()) }) else {
         return eid_by_parts(reader, field);
     };
     let span = Span::at(reader.position(), length);
@@ -128,10 +128,9 @@ pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) ->
 /// The `[2, [node, service]]` that `bytes` start with, and its length. Nearly every bundle has three of them.
 #[inline(always)]
 fn common_eid(bytes: &[u8]) -> Option<(Eid, usize)> {
-    let number = |bytes| cbor::head(bytes).ok().filter(|(_, head)| head.major() == Major::Uint);
-    let (rest, node) = number(bytes.strip_prefix(b"\x82\x02\x82")?)?;
-    let (rest, service) = number(rest)?;
-    Some((Eid::ipn(node.argument, service.argument), bytes.len() - rest.len()))
+    let (rest, node) = cbor::unsigned(bytes.strip_prefix(b"\x82\x02\x82")?)?;
+    let (rest, service) = cbor::unsigned(rest)?;
+    Some((Eid::ipn(node, service), bytes.len() - rest.len()))
 }
 
 #[inline(never)]

@@ -1,0 +1,38 @@
+//! The parts of references.
+
+use std::hash::{Hash, Hasher};
+
+use crate::support::hasher;
+
+/// A part of a reference: a number or a name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Id<'a> {
+    Number(i64),
+    Name(&'a str),
+}
+
+impl Id<'_> {
+    pub(crate) fn is(self, number: i64, name: &str) -> bool {
+        match self {
+            Id::Number(wanted) => wanted == number,
+            Id::Name(wanted) => wanted.eq_ignore_ascii_case(name),
+        }
+    }
+}
+
+/// Names hash alike whatever their case.
+impl Hash for Id<'_> {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Id::Number(number) => number.hash(state),
+            Id::Name(name) => caseless_digest(name).hash(state),
+        }
+    }
+}
+
+fn caseless_digest(name: &str) -> u64 {
+    let mut state = hasher();
+    name.bytes().chain([0xff]).for_each(|byte| state.write_u8(byte.to_ascii_lowercase()));
+    state.finish()
+}
