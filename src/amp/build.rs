@@ -394,16 +394,23 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// Reads the CBOR string whose head was looked at, joining its pieces. Returns its content and its extent.
-    #[inline]
+    #[inline(always)]
     pub(super) fn string(&mut self, head: Head, not_utf8: &'static Rule) -> Step<(Span, Span)> {
         let start = self.position();
         let what = if head.major() == Major::Text { "a text string" } else { "a byte string" };
         let content = if head.is_indefinite() { self.joined_string()? } else { self.cbor_content(head, what)? };
-        let (extent, bytes) = (self.since(start), self.tree.bytes(content));
-        if head.major() == Major::Text && !bytes.is_ascii() && str::from_utf8(bytes).is_err() {
-            self.report(not_utf8, extent, "expected UTF-8 text, found bytes that are not");
+        let extent = self.since(start);
+        if head.major() == Major::Text {
+            self.check_text(content, extent, not_utf8);
         }
         Ok((content, extent))
+    }
+
+    fn check_text(&mut self, content: Span, extent: Span, not_utf8: &'static Rule) {
+        let bytes = self.tree.bytes(content);
+        if !bytes.is_ascii() && str::from_utf8(bytes).is_err() {
+            self.report(not_utf8, extent, "expected UTF-8 text, found bytes that are not");
+        }
     }
 
     #[cold]
@@ -428,7 +435,8 @@ impl<D: Syntax> Decoder<'_, D> {
             (Major::Bytes, _) => {
                 return self.string(head, not_utf8).map(|(content, extent)| Some((Scalar::Bytes(content), extent)));
             }
-            (Major::Uint | Major::Negative, _) => head.integer().and_then(|value| Scalar::integer(value, declared)),
+            (Major::Uint, _) => Some(Scalar::not_negative(head.argument, declared)),
+            (Major::Negative, _) => i64::try_from(head.argument).ok().map(|magnitude| Scalar::Int(-1 - magnitude)),
             (_, cbor::FALSE | cbor::TRUE) => Some(Scalar::Bool(head.initial == cbor::TRUE)),
             (_, cbor::NULL) => Some(Scalar::Null),
             (_, cbor::UNDEFINED) => Some(Scalar::Undefined),

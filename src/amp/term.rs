@@ -106,12 +106,11 @@ pub(crate) enum Scalar {
 }
 
 impl Scalar {
-    /// An integer of -2^63 .. 2^64-1, of a type that is signed or not.
+    /// An integer that is not negative, of a type that is signed or not.
     #[inline]
-    pub(crate) fn integer(value: i128, declared: Option<Type>) -> Option<Self> {
-        let is_signed = value < 0 || matches!(declared, Some(Type::Int | Type::Vast));
-        let signed = i64::try_from(value).ok().filter(|_| is_signed).map(Self::Int);
-        signed.or_else(|| u64::try_from(value).ok().map(Self::Uint))
+    pub(super) fn not_negative(value: u64, declared: Option<Type>) -> Self {
+        let is_signed = matches!(declared, Some(Type::Int | Type::Vast));
+        i64::try_from(value).ok().filter(|_| is_signed).map_or(Self::Uint(value), Self::Int)
     }
 
     /// Equal for equal values of one variant.

@@ -3,6 +3,7 @@
 //! The fuzz targets and the property tests both call these. No other build has this module.
 
 pub(crate) mod invariants;
+mod shortcuts;
 
 use std::{
     ops::ControlFlow,
@@ -55,8 +56,22 @@ pub(crate) fn settings() -> Settings {
 
 /// The complete records of some PDUs, one after another.
 pub(crate) fn decode(pdus: &[&[u8]], settings: Settings) -> Vec<Record> {
-    let inputs: Vec<_> = pdus.iter().map(|bytes| Pasted { bytes: bytes.to_vec(), recorded: None }).collect();
-    pasted::decode_all(&inputs, &Arc::new(Mutex::new(Decoder::with(settings, Retention::All))))
+    pasted::decode_all(&inputs(pdus), &decoder(settings))
+}
+
+fn inputs(pdus: &[&[u8]]) -> Vec<Pasted> {
+    pdus.iter().map(|bytes| Pasted { bytes: bytes.to_vec(), recorded: None }).collect()
+}
+
+fn decoder(settings: Settings) -> Arc<Mutex<Decoder>> {
+    Arc::new(Mutex::new(Decoder::with(settings, Retention::All)))
+}
+
+fn run(capture: &[u8], settings: Settings, needs: Needs, observer: &mut impl Observer) {
+    let plan = Plan { keys: Keys::parse(KEYS).unwrap(), ..Plan::new(vec![Origin::Memory(capture.into())], settings) };
+    if let Ok(session) = Session::open(&plan, Retention::All) {
+        session.run(needs, &mut (), observer);
+    }
 }
 
 /// The complete records of a capture, and the notices beside them.
@@ -74,11 +89,8 @@ pub(crate) fn read(capture: &[u8], settings: Settings) -> (Vec<Record>, Vec<Noti
             self.1.push(notice);
         }
     }
-    let plan = Plan { keys: Keys::parse(KEYS).unwrap(), ..Plan::new(vec![Origin::Memory(capture.into())], settings) };
     let mut collector = Collector::default();
-    if let Ok(session) = Session::open(&plan, Retention::All) {
-        session.run(Needs::ALL, &mut (), &mut collector);
-    }
+    run(capture, settings, Needs::ALL, &mut collector);
     (collector.0, collector.1)
 }
 
@@ -89,9 +101,15 @@ fn pdu(bytes: &[u8], dialect: Dialect) {
     for variant in variants.map(Some).chain([None]) {
         let forced = Settings { dialect: Some(dialect), variant, ..settings() };
         let (pdus, lone) =
-            (decode(&[bytes, bytes], forced.clone()), decode(&[bytes], Settings { unit: Unit::Ari, ..forced }));
+            (decode(&[bytes, bytes], forced.clone()), decode(&[bytes], Settings { unit: Unit::Ari, ..forced.clone() }));
         pdus.iter().chain(&lone).for_each(invariants::check_trees);
-        pdus.last().filter(|_| variant.is_none()).into_iter().for_each(invariants::check);
+        if variant.is_none() {
+            pdus.last().into_iter().for_each(invariants::check);
+            let mut lines = shortcuts::Lines::default();
+            pasted::decode(&inputs(&[bytes, bytes]), &decoder(forced), Keys::default(), Needs::LINE, &mut lines);
+            lines.check(&pdus);
+            shortcuts::check_rows(&pdus);
+        }
     }
     decode(&[bytes], settings()).iter().for_each(invariants::check_trees);
 }
@@ -109,9 +127,16 @@ fn amp_mid(bytes: &[u8]) {
 }
 
 fn capture(bytes: &[u8]) {
-    let (records, _) = read(bytes, Settings { all_bundles: true, ..settings() });
+    let settings = Settings { all_bundles: true, ..settings() };
+    let (records, _) = read(bytes, settings.clone());
     records.iter().for_each(invariants::check_trees);
     records.last().into_iter().for_each(invariants::check);
+    let mut lines = shortcuts::Lines::default();
+    run(bytes, settings, Needs::LINE, &mut lines);
+    lines.check(&records);
+    let few = &records[..records.len().min(8)];
+    shortcuts::check_rows(few);
+    few.iter().for_each(shortcuts::check_sieves);
 }
 
 /// Text that parses gives bytes; if those are sound, their text gives the same text again.

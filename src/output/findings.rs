@@ -52,9 +52,11 @@ impl Groups {
         });
         let group = &mut self.0[index];
         group.count += 1;
-        if group.frames.last() != Some(&frame) {
-            group.has_more_frames = group.frames.len() >= FRAMES_NAMED;
-            group.frames.extend((!group.has_more_frames).then_some(frame));
+        // What was never whole is told of when it is given up, which is after later frames.
+        if let Err(place) = group.frames.binary_search(&frame) {
+            group.frames.insert(place, frame);
+            group.has_more_frames |= group.frames.len() > FRAMES_NAMED;
+            group.frames.truncate(FRAMES_NAMED);
         }
         group
     }

@@ -44,8 +44,10 @@ pub(super) struct Batch {
     used: usize,
     bytes: usize,
     remarks: Vec<Remark>,
-    notices: Vec<Notice>,
+    /// Each with how many of the batch's payloads came before it, so that the size of batches shows in no result.
+    notices: Vec<(usize, Notice)>,
     exchanges: Vec<Exchange>,
+    has_hindsight: bool,
     text: String,
     /// What the next payload's bookmark says of the capture's clock.
     pub(super) clock: Option<(Time, Time)>,
@@ -81,8 +83,10 @@ impl Batch {
     }
 
     pub(super) fn recognize(&mut self, recognizer: &mut Recognizer) {
-        for (record, _) in &mut self.records[..self.used] {
-            self.notices.extend(recognizer.read(record, self.admission));
+        for (index, (record, _)) in self.records[..self.used].iter_mut().enumerate() {
+            if let Some(notice) = recognizer.read(record, self.admission) {
+                self.notices.push((index + 1, notice));
+            }
         }
     }
 
@@ -90,19 +94,20 @@ impl Batch {
         let mut remarks = self.remarks.drain(..).peekable();
         for index in 0..=self.used {
             while let Some(remark) = remarks.next_if(|remark| remark.after == index) {
-                self.notices.extend((decoder.last_shown <= remark.unless_shown_beyond).then_some(remark.notice));
+                self.notices
+                    .extend((decoder.last_shown <= remark.unless_shown_beyond).then_some((index, remark.notice)));
             }
             if let Some((record, fate)) = self.records[..self.used].get_mut(index) {
                 *fate = if decoder.relate(record, self.admission) { Fate::Selected } else { Fate::Dropped };
-                self.notices.append(&mut decoder.analyzer.notices);
+                if !decoder.analyzer.notices.is_empty() {
+                    self.notices.extend(decoder.analyzer.notices.drain(..).map(|notice| (index + 1, notice)));
+                }
             }
         }
-        let has_hindsight = decoder.hindsight.is_some();
+        self.notices.sort_by_key(|(after, _)| *after);
+        self.has_hindsight = decoder.hindsight.is_some();
         let is_wanted = self.admission.detail > Detail::Line;
-        for exchange in decoder.analyzer.ledger.retired.drain(..).filter(|_| is_wanted) {
-            self.notices.extend(exchange.notice().filter(|_| !has_hindsight));
-            self.exchanges.push(exchange);
-        }
+        self.exchanges.extend(decoder.analyzer.ledger.retired.drain(..).filter(|_| is_wanted));
     }
 
     /// `select` says whether a record is wanted, and may write it out.
@@ -116,13 +121,19 @@ impl Batch {
         if !self.text.is_empty() {
             observer.text(&self.text)?;
         }
-        self.records[..self.used].iter_mut().try_for_each(|(record, fate)| match fate {
-            Fate::Dropped => ControlFlow::Continue(()),
-            Fate::Selected => observer.record(record),
-            Fate::PassedOver => observer.passed_over(record),
-        })?;
-        self.notices.drain(..).for_each(|notice| observer.notice(notice));
-        self.exchanges.drain(..).for_each(|exchange| observer.exchange(exchange));
+        let mut notices = self.notices.drain(..).peekable();
+        for (index, (record, fate)) in self.records[..self.used].iter_mut().enumerate() {
+            while let Some((_, notice)) = notices.next_if(|(after, _)| *after == index) {
+                observer.notice(notice);
+            }
+            match fate {
+                Fate::Dropped => {}
+                Fate::Selected => observer.record(record)?,
+                Fate::PassedOver => observer.passed_over(record)?,
+            }
+        }
+        notices.for_each(|(_, notice)| observer.notice(notice));
+        self.exchanges.drain(..).for_each(|exchange| close(exchange, self.has_hindsight, observer));
         self.idle.map_or(ControlFlow::Continue(()), |dropped| observer.idle(dropped))
     }
 
@@ -134,4 +145,11 @@ impl Batch {
         self.exchanges.clear();
         (self.used, self.bytes, self.idle) = (0, 0, None);
     }
+}
+
+/// Passes on an exchange that nothing more will be learned of. A second pass has said with its request whether it
+/// went unanswered.
+pub(super) fn close(exchange: Exchange, has_hindsight: bool, observer: &mut dyn Observer) {
+    exchange.notice().into_iter().filter(|_| !has_hindsight).for_each(|notice| observer.notice(notice));
+    observer.exchange(exchange);
 }

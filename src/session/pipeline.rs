@@ -4,7 +4,7 @@ use std::{ops::ControlFlow, sync::Arc, thread};
 
 use parking_lot::Mutex;
 
-use super::{Decoder, Needs, Record, Settings, relay::Stages, source::Source};
+use super::{Decoder, Needs, Record, Settings, batch, relay::Stages, source::Source};
 use crate::{
     analysis::{Exchange, Retention},
     capture::{CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
@@ -230,7 +230,6 @@ impl Session {
 fn close_exchanges(decoder: &Mutex<Decoder>, observer: &mut dyn Observer) {
     let has_hindsight = decoder.lock().hindsight.is_some();
     for exchange in (0..).map_while(|index| decoder.lock().analyzer.ledger.exchanges().get(index).cloned()) {
-        exchange.notice().into_iter().filter(|_| !has_hindsight).for_each(|notice| observer.notice(notice));
-        observer.exchange(exchange);
+        batch::close(exchange, has_hindsight, observer);
     }
 }

@@ -9,7 +9,7 @@ use super::{read, real_pdus, seeded};
 use crate::{
     Dialect, Node, Record, Severity,
     amp::{render, v1::encode::encode},
-    exercise::{self, decode, invariants, settings},
+    exercise::{self, decode, settings},
     filter::{self, Filter},
     model::ari,
     session::Settings,
@@ -50,8 +50,13 @@ proptest! {
 
     #[test]
     fn damaged_captures_give_sound_records(which: Index, changes in vec(any::<(Index, u8)>(), 1..40)) {
-        read(&mutated(which.get::<Vec<u8>>(&CAPTURES), &changes)).iter().for_each(invariants::check_trees);
+        run("capture", &mutated(which.get::<Vec<u8>>(&CAPTURES), &changes));
     }
+}
+
+#[test]
+fn shortcuts_change_nothing_in_any_recording() {
+    CAPTURES.iter().for_each(|capture| run("capture", capture));
 }
 
 #[test]

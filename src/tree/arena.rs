@@ -58,7 +58,7 @@ impl Stored {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Slot {
     pub(super) field: &'static Field,
     pub(super) span: Span,
@@ -285,7 +285,7 @@ impl Tree {
     }
 
     /// Gives a node the text that `write` appends as its value. `write` runs only if there is such a node.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn assign_text(&mut self, node: NodeId, write: impl FnOnce(&mut String)) {
         if node != NodeId::NONE {
             self.slots[node.index()].value = Stored::Made(self.compose(write));

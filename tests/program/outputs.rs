@@ -1,6 +1,6 @@
 //! What each output looks like.
 
-use ampscope_kit::wire::{AGENT, MANAGER, Pcap, head};
+use ampscope_kit::wire::{self, AGENT, MANAGER, Pcap, head};
 
 use crate::run::{BASICS, feed, sh};
 
@@ -110,6 +110,33 @@ fn check_exits_with_1_from_its_threshold_on() {
     assert_eq!(code("captures/ion413-udp-reports.pcap --deny note"), 0);
     assert_eq!([code(BASICS), code(&format!("{BASICS} --deny warning"))], [0, 1]);
     assert_eq!([code("captures/bpv7-oddities.pcap"), code("captures/bpv7-oddities.pcap --allow bundle-crc")], [1, 0]);
+}
+
+#[test]
+fn check_lists_findings_in_the_order_of_their_frames_whether_they_are_on_pdus_or_not() {
+    let mut pcap = Pcap::default();
+    for (payload, number) in
+        [&b"no AMP"[..], b"\x01\x82\x14\x82\x07\x84\x01\x01\x22\x00"].repeat(2).into_iter().zip(0..)
+    {
+        let mut bundle = wire::bundle(MANAGER, AGENT, number, payload);
+        // The last byte of the primary block's lifetime.
+        let crc = bundle.windows(4).position(|bytes| bytes == b"\x85\x01\x01\x00").unwrap() - 3;
+        bundle[crc - 1] ^= 1;
+        pcap.udp((1, 2), 4556, &bundle);
+    }
+    let text = feed("ampscope check -", &pcap.bytes).text();
+    let places: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("  --> frame ")?.get(..1)).collect();
+    assert_eq!(places[..2], ["1", "2"], "{text}");
+    assert!(text.contains("4 times in all, in frames 1, 2, 3, 4"), "{text}");
+}
+
+#[test]
+fn an_expression_that_is_cut_short_keeps_its_signs() {
+    let long = "a".repeat(165);
+    let expression = "/AC/(1,2,//ietf/dtnma-agent/OPER/compare-lt)";
+    let ari = format!("/EXECSET/n=1;(//ietf/dtnma-agent/CTRL/report-on({long},{expression}))");
+    let line = sh(&format!("ampscope decode 01$(ampscope encode '{ari}')")).text();
+    assert!(line.contains("aaa\", (1 < 2))"), "{line}");
 }
 
 #[test]

@@ -113,6 +113,7 @@ fn read(version: Protocol, reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step
 }
 
 /// Says how the bundle's node is shown.
+#[inline]
 fn summarize(reader: &mut Reader<'_>, bundle: &Bundle) {
     let source = reader.source();
     reader.summarize(|out| {

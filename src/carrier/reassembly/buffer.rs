@@ -2,6 +2,8 @@
 
 use std::{collections::BTreeMap, ops::Range};
 
+use smallvec::SmallVec;
+
 /// What a piece costs in memory besides its bytes.
 const OVERHEAD: usize = 96;
 
@@ -56,8 +58,8 @@ impl<T: Clone> Buffer<T> {
     }
 
     /// The parts of `range` that no piece covers.
-    pub(in crate::carrier) fn gaps(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let (mut gaps, mut next) = (Vec::new(), range.start);
+    pub(in crate::carrier) fn gaps(&self, range: Range<u64>) -> SmallVec<[Range<u64>; 2]> {
+        let (mut gaps, mut next) = (SmallVec::new(), range.start);
         for (start, bytes) in self.overlapping(range.clone()).chain([(range.end, &[][..])]) {
             if start > next {
                 gaps.push(next..start);

@@ -69,11 +69,10 @@ fn primary(reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step {
     let length = reader.sdnv(&field::LENGTH)?;
     let start = reader.position();
     // What the endpoints' numbers mean depends on the dictionary, which comes later.
-    let mut endpoints = [(0, 0, NodeId::NONE); 4];
+    let mut endpoints = [((0, 0), Span::default(), NodeId::NONE); 4];
     for (endpoint, [field, ..]) in endpoints.iter_mut().zip(ENDPOINTS) {
-        let ((first, second), span) =
-            reader.parse("an endpoint", |input| nom::Parser::parse(&mut (sdnv, sdnv), input))?;
-        *endpoint = (first, second, reader.tree.add(field, span, Stored::None));
+        let (numbers, span) = reader.parse("an endpoint", |input| nom::Parser::parse(&mut (sdnv, sdnv), input))?;
+        *endpoint = (numbers, span, reader.tree.add(field, span, Stored::None));
     }
     bundle.identity.created = time(reader, &field::CREATED)?;
     bundle.identity.sequence = reader.sdnv(&field::SEQUENCE)?;
@@ -101,17 +100,17 @@ fn primary(reader: &mut Reader<'_>, bundle: &mut Bundle) -> Step {
         ));
     }
     let source = reader.source();
-    let eids = endpoints.map(|(first, second, _)| endpoint(source, dictionary, (first, second)));
+    let eids = endpoints.map(|(numbers, ..)| endpoint(source, dictionary, numbers));
     (bundle.destination, bundle.identity.source) = (eids[0], eids[1]);
     if reader.tree.keeps_nodes() {
-        for ((eid, (.., node)), [whole, scheme, part]) in eids.into_iter().zip(endpoints).zip(ENDPOINTS) {
+        for ((eid, (_, span, node)), [whole, scheme, part]) in eids.into_iter().zip(endpoints).zip(ENDPOINTS) {
             let text = eid.to_text(source);
             let (scheme_text, part_text) = text.split_once(':').unwrap_or_default();
             let [text, scheme_text, part_text] =
                 [&text, scheme_text, part_text].map(|text| Stored::Made(reader.tree.keep(text)));
             reader.tree.assign(node, whole, text);
-            reader.tree.generate(node, scheme, scheme_text);
-            reader.tree.generate(node, part, part_text);
+            reader.tree.derive_in(node, scheme, span, scheme_text);
+            reader.tree.derive_in(node, part, span, part_text);
         }
     }
     Ok(())

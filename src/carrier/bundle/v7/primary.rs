@@ -120,8 +120,10 @@ pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) ->
     };
     let span = Span::at(reader.position(), length);
     reader.pass(span);
-    let node = reader.tree.add(field, span, Stored::None);
-    reader.tree.assign_text(node, |out| eid.write(out, &[]));
+    if reader.tree.admits(&[field]) {
+        let text = reader.tree.made(move |out| eid.write(out, &[]));
+        reader.tree.add(field, span, text);
+    }
     Ok(eid)
 }
 
