@@ -82,7 +82,8 @@ impl Rows {
     fn add(&mut self, Row { item, depth, alarm, .. }: Row<'_>) {
         match item {
             Item::Node(node) if self.repeat(node, depth) => {}
-            Item::Node(node) => self.node(node, depth, alarm),
+            Item::Node(node) if self.is_harmless && !self.palette.has_colour => self.node::<true>(node, depth, None),
+            Item::Node(node) => self.node::<false>(node, depth, alarm),
             Item::Finding(located) => self.finding(located.finding, depth),
         }
     }
@@ -99,22 +100,27 @@ impl Rows {
         true
     }
 
+    /// Most long output has neither colour nor anything to escape, so that case is compiled apart.
     #[inline(never)]
-    fn node(&mut self, node: Node<'_>, depth: usize, alarm: Option<Severity>) {
-        self.margin(span_of(node), depth);
+    fn node<const IS_PLAIN: bool>(&mut self, node: Node<'_>, depth: usize, alarm: Option<Severity>) {
+        let (has_colour, is_harmless) =
+            if IS_PLAIN { (false, true) } else { (self.palette.has_colour, self.is_harmless) };
+        self.margin(span_of(node), depth, has_colour);
         let (start, is_bracketed) = (self.written.len(), node.is_generated() && depth > 0);
         if let Some(mask) = node.mask() {
-            self.paint(Ink::Faint, |rows| rows.push_made(|text| outline::write_bits(text, node, mask)));
+            self.paint(has_colour.then_some(Ink::Faint), |rows| {
+                rows.push_made(|text| outline::write_bits(text, node, mask))
+            });
         } else if is_bracketed {
             self.push("[");
         }
         let ink = alarm.map_or(if depth == 0 { Ink::Strong } else { Ink::Name }, Ink::Alarm);
-        self.paint(ink, |rows| rows.push_ready(node.label()));
+        self.paint(has_colour.then_some(ink), |rows| rows.push_ready(node.label(), is_harmless));
         match node.ready_text() {
             Some("") => {}
             Some(ready) => {
                 self.push(": ");
-                self.push_ready(ready);
+                self.push_ready(ready, is_harmless);
             }
             None if node.content().is_some_and(Span::is_empty) => {}
             None => {
@@ -126,7 +132,7 @@ impl Rows {
             self.push("]");
         }
         self.push("\n");
-        if let Some(key) = Key::of(node, depth).filter(|_| !self.palette.has_colour) {
+        if let Some(key) = Key::of(node, depth).filter(|_| !has_colour) {
             self.captions.keep(key, &self.written[start..]);
         }
     }
@@ -137,20 +143,16 @@ impl Rows {
     }
 
     #[inline(always)]
-    fn paint(&mut self, ink: Ink, write: impl FnOnce(&mut Self)) {
-        if self.palette.has_colour {
-            self.push(ink.opening());
-        }
+    fn paint(&mut self, ink: Option<Ink>, write: impl FnOnce(&mut Self)) {
+        ink.into_iter().for_each(|ink| self.push(ink.opening()));
         write(self);
-        if self.palette.has_colour {
-            self.push(ink.closing());
-        }
+        ink.into_iter().for_each(|ink| self.push(ink.closing()));
     }
 
     /// The offset and length, or blanks in their place, and the indentation.
     #[inline(always)]
-    fn margin(&mut self, span: Option<Span>, depth: usize) {
-        let Some(margin) = Margin::small(span, depth).filter(|_| !self.palette.has_colour) else {
+    fn margin(&mut self, span: Option<Span>, depth: usize, has_colour: bool) {
+        let Some(margin) = Margin::small(span, depth).filter(|_| !has_colour) else {
             return self.any_margin(span, depth);
         };
         let end = self.written.len() + margin.width;
@@ -175,16 +177,18 @@ impl Rows {
 
     #[inline(never)]
     fn finding(&mut self, Finding { rule, span, message }: &Finding, depth: usize) {
-        self.margin(Some(*span), depth);
+        self.margin(Some(*span), depth, self.palette.has_colour);
         let ([level, blank, code], message) = (rule.title(), safe(message));
         let parts = ["! ", level, blank, code, ": ", &message, " (", rule.reference(), ")"];
-        self.paint(Ink::of(rule.alarm()), |rows| parts.into_iter().for_each(|part| rows.push(part)));
+        self.paint(self.palette.has_colour.then_some(Ink::of(rule.alarm())), |rows| {
+            parts.into_iter().for_each(|part| rows.push(part))
+        });
         self.push("\n");
     }
 
     #[inline(always)]
-    fn push_ready(&mut self, ready: &str) {
-        if self.is_harmless { self.push(ready) } else { self.push_made(|text| text.safe(ready)) }
+    fn push_ready(&mut self, ready: &str, is_harmless: bool) {
+        if is_harmless { self.push(ready) } else { self.push_made(|text| text.safe(ready)) }
     }
 
     #[inline(always)]

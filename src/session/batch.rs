@@ -7,6 +7,7 @@ use super::{
     recognizer::{Admission, Recognizer},
 };
 use crate::{
+    amp::names,
     analysis::Exchange,
     carrier::{Arrival, Notice, Sink},
     tree::{Detail, Time},
@@ -86,6 +87,15 @@ impl Batch {
         for (index, (record, _)) in self.records[..self.used].iter_mut().enumerate() {
             if let Some(notice) = recognizer.read(record, self.admission) {
                 self.notices.push((index + 1, notice));
+            }
+        }
+    }
+
+    /// Does beforehand, and with no state, what relating would otherwise do while the other thread waits for it.
+    pub(super) fn annotate(&mut self) {
+        for (record, _) in &mut self.records[..self.used] {
+            if record.reading().is_some() && names::is_settled(&record.pdu) {
+                names::annotate(&mut record.pdu);
             }
         }
     }

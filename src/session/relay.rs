@@ -4,6 +4,7 @@
 //! stages that have state are taken in turns, in the order of the batches; the two threads leapfrog each other.
 
 use std::{
+    mem,
     sync::atomic::{AtomicBool, Ordering},
     thread,
     time::Duration,
@@ -26,6 +27,7 @@ pub(super) struct Stages<'a, O: ?Sized> {
     decoder: Turns<&'a Mutex<Decoder>>,
     observer: Turns<&'a mut O>,
     admission: Admission,
+    with_names: bool,
     /// Raised when an observer breaks off, since another thread may be waiting for input.
     interrupt: Option<&'a Interrupt>,
     is_broken_off: AtomicBool,
@@ -38,10 +40,11 @@ impl<'a, O: Observer> Stages<'a, O> {
         needs: Needs,
         interrupt: Option<&'a Interrupt>,
     ) -> Self {
-        let recognizer = Turns::new(Recognizer::new(decoder.lock().settings().clone()));
+        let settings = decoder.lock().settings().clone();
+        let (with_names, recognizer) = (settings.with_names, Turns::new(Recognizer::new(settings)));
         let (decoder, observer) = (Turns::new(decoder), Turns::new(observer));
         let admission = Admission { detail: needs.detail, ..Admission::default() };
-        Self { recognizer, decoder, observer, admission, interrupt, is_broken_off: AtomicBool::new(false) }
+        Self { recognizer, decoder, observer, admission, with_names, interrupt, is_broken_off: AtomicBool::new(false) }
     }
 
     pub(super) fn is_broken_off(&self) -> bool {
@@ -57,33 +60,70 @@ impl<'a, O: Observer> Stages<'a, O> {
     pub(super) fn work<T: Tap + ?Sized>(
         &self,
         source: &Mutex<(&mut Source, &mut T)>,
-        mut select: impl FnMut(&mut Record, &mut String) -> bool,
+        select: impl FnMut(&mut Record, &mut String) -> bool,
     ) {
-        let _guard = Abandon(self);
-        let (mut batch, mut patience) = (Batch::new(self.admission), PATIENCE);
+        let mut worker = Worker { stages: self, select, patience: PATIENCE, held: None, spare: None };
+        let mut batch = Batch::new(self.admission);
         loop {
-            linger(patience, || source.is_locked());
+            linger(worker.patience, || source.is_locked());
             let mut front = source.lock();
             let (source, tap) = &mut *front;
             if source.has_ended || self.is_broken_off() {
-                return;
+                drop(front);
+                return worker.release();
             }
-            source.fill(&mut batch, *tap, || self.is_broken_off(), |full| self.pass_on(full, patience, &mut select));
+            // Nothing may be held back while this thread waits for input.
+            if source.is_idle {
+                worker.release();
+            }
+            source.fill(&mut batch, *tap, || self.is_broken_off(), |full| worker.pass_on(full));
             drop(front);
             // Input that keeps pausing is slower than the threads are, and looking would only burn time.
-            patience = if batch.idle.is_some() { Duration::ZERO } else { PATIENCE };
-            self.pass_on(&mut batch, patience, &mut select);
+            worker.patience = if batch.idle.is_some() { Duration::ZERO } else { PATIENCE };
+            worker.pass_on(&mut batch);
+        }
+    }
+}
+
+/// One of the threads.
+struct Worker<'s, 'a, O: Observer, F> {
+    stages: &'s Stages<'a, O>,
+    select: F,
+    patience: Duration,
+    /// A batch that was ready before the one ahead of it. Going on meanwhile lets the faster core do more of the work.
+    held: Option<Batch>,
+    spare: Option<Batch>,
+}
+
+impl<O: Observer, F: FnMut(&mut Record, &mut String) -> bool> Worker<'_, '_, O, F> {
+    /// Takes a batch through the stages, and leaves an empty one in its place.
+    fn pass_on(&mut self, batch: &mut Batch) {
+        let Stages { recognizer, decoder, observer, admission, with_names, .. } = self.stages;
+        recognizer.take(batch.ticket, self.patience, |recognizer| batch.recognize(recognizer));
+        if *with_names {
+            batch.annotate();
+        }
+        decoder.take(batch.ticket, self.patience, |decoder| batch.relate(&mut decoder.lock()));
+        batch.select(&mut self.select);
+        self.release();
+        if observer.is_due(batch.ticket) || batch.idle.is_some() {
+            self.deliver(batch);
+        } else {
+            self.held = Some(mem::replace(batch, self.spare.take().unwrap_or_else(|| Batch::new(*admission))));
         }
     }
 
-    fn pass_on(&self, batch: &mut Batch, patience: Duration, select: impl FnMut(&mut Record, &mut String) -> bool) {
-        let ticket = batch.ticket;
-        self.recognizer.take(ticket, patience, |recognizer| batch.recognize(recognizer));
-        self.decoder.take(ticket, patience, |decoder| batch.relate(&mut decoder.lock()));
-        batch.select(select);
-        self.observer.take(ticket, patience, |observer| {
-            if !self.is_broken_off() && batch.deliver(*observer).is_break() {
-                self.break_off();
+    fn release(&mut self) {
+        if let Some(mut held) = self.held.take() {
+            self.deliver(&mut held);
+            self.spare = Some(held);
+        }
+    }
+
+    fn deliver(&self, batch: &mut Batch) {
+        self.stages.observer.take(batch.ticket, self.patience, |observer| {
+            if !self.stages.is_broken_off() && batch.deliver(*observer).is_break() {
+                self.stages.break_off();
             }
         });
         batch.clear();
@@ -91,15 +131,13 @@ impl<'a, O: Observer> Stages<'a, O> {
 }
 
 /// Keeps a thread that panics from leaving the other to wait for its turn for ever.
-struct Abandon<'s, 'a, O: Observer>(&'s Stages<'a, O>);
-
-impl<O: Observer> Drop for Abandon<'_, '_, O> {
+impl<O: Observer, F> Drop for Worker<'_, '_, O, F> {
     fn drop(&mut self) {
         if thread::panicking() {
-            self.0.break_off();
-            self.0.recognizer.abandon();
-            self.0.decoder.abandon();
-            self.0.observer.abandon();
+            self.stages.break_off();
+            self.stages.recognizer.abandon();
+            self.stages.decoder.abandon();
+            self.stages.observer.abandon();
         }
     }
 }

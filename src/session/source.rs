@@ -15,6 +15,8 @@ pub(super) struct Source {
     pub(super) times: Option<(Time, Time)>,
     pub(super) error: Option<CaptureError>,
     pub(super) has_ended: bool,
+    /// Input has paused, so that the next batch may be long in coming.
+    pub(super) is_idle: bool,
 
     /// How many batches it has filled.
     tickets: u64,
@@ -22,8 +24,8 @@ pub(super) struct Source {
 
 impl Source {
     pub(super) fn new(frames: Frames, carriers: Carriers) -> Self {
-        let (frame_count, times, error, has_ended, tickets) = Default::default();
-        Self { frames, carriers, frame_count, times, error, has_ended, tickets }
+        let (frame_count, times, error, has_ended, is_idle, tickets) = Default::default();
+        Self { frames, carriers, frame_count, times, error, has_ended, is_idle, tickets }
     }
 
     /// Reads until `batch` is full, input pauses or ends, or `is_broken_off`. One frame may complete any number of
@@ -58,6 +60,7 @@ impl Source {
                 }
             }
         }
+        self.is_idle = collector.batch.idle.is_some();
         collector.give_ticket();
     }
 }

@@ -32,9 +32,14 @@ impl<T> Turns<T> {
         Self { next: AtomicU64::new(0), value: Mutex::new(value), has_moved_on: Condvar::new() }
     }
 
-    /// Waits until all lower tickets have had their turn.
+    /// Whether all lower tickets have had their turn.
+    pub(super) fn is_due(&self, ticket: u64) -> bool {
+        self.next.load(Ordering::Acquire) >= ticket
+    }
+
+    /// Waits until the ticket is due.
     pub(super) fn take<R>(&self, ticket: u64, patience: Duration, work: impl FnOnce(&mut T) -> R) -> R {
-        let is_early = || self.next.load(Ordering::Acquire) < ticket;
+        let is_early = || !self.is_due(ticket);
         linger(patience, is_early);
         let mut value = self.value.lock();
         self.has_moved_on.wait_while(&mut value, |_| is_early());

@@ -202,7 +202,7 @@ impl Tree {
     }
 
     /// Adds a node under the one that is open.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, field: &'static Field, span: Span, value: Stored) -> NodeId {
         if self.sieve.admits(field) { self.push(self.open, field, span, value, false) } else { NodeId::NONE }
     }
@@ -233,7 +233,7 @@ impl Tree {
     }
 
     /// Adds a node that takes all further nodes as children until it is closed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn open(&mut self, field: &'static Field, start: usize) -> NodeId {
         self.open = self.add(field, Span::at(start, 0), Stored::None);
         self.open
@@ -380,9 +380,18 @@ impl Tree {
         }
     }
 
-    #[inline(never)]
+    /// The value is written here and not passed on, which would take it through memory and stall the processor.
+    #[inline(always)]
     fn push(&mut self, parent: NodeId, field: &'static Field, span: Span, value: Stored, is_generated: bool) -> NodeId {
-        self.link(parent, Slot { is_generated, ..Slot::new(field, span, value) })
+        let (id, slot) = self.push_blank(parent, field, span);
+        (slot.value, slot.is_generated) = (value, is_generated);
+        id
+    }
+
+    #[inline(never)]
+    fn push_blank(&mut self, parent: NodeId, field: &'static Field, span: Span) -> (NodeId, &mut Slot) {
+        let id = self.link(parent, Slot::new(field, span, Stored::None));
+        (id, &mut self.slots[id.index()])
     }
 
     #[inline(always)]

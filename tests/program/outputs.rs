@@ -119,7 +119,7 @@ fn check_lists_findings_in_the_order_of_their_frames_whether_they_are_on_pdus_or
         [&b"no AMP"[..], b"\x01\x82\x14\x82\x07\x84\x01\x01\x22\x00"].repeat(2).into_iter().zip(0..)
     {
         let mut bundle = wire::bundle(MANAGER, AGENT, number, payload);
-        // The last byte of the primary block's lifetime.
+        // The CRC covers the lifetime, which ends just before it.
         let crc = bundle.windows(4).position(|bytes| bytes == b"\x85\x01\x01\x00").unwrap() - 3;
         bundle[crc - 1] ^= 1;
         pcap.udp((1, 2), 4556, &bundle);
@@ -132,11 +132,11 @@ fn check_lists_findings_in_the_order_of_their_frames_whether_they_are_on_pdus_or
 
 #[test]
 fn an_expression_that_is_cut_short_keeps_its_signs() {
-    let long = "a".repeat(165);
+    let long = "a".repeat(168);
     let expression = "/AC/(1,2,//ietf/dtnma-agent/OPER/compare-lt)";
     let ari = format!("/EXECSET/n=1;(//ietf/dtnma-agent/CTRL/report-on({long},{expression}))");
     let line = sh(&format!("ampscope decode 01$(ampscope encode '{ari}')")).text();
-    assert!(line.contains("aaa\", (1 < 2))"), "{line}");
+    assert!(line.contains("aaa\", (1 < 2…"), "{line}");
 }
 
 #[test]

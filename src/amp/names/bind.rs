@@ -122,17 +122,25 @@ impl<'a> Scope<'a> {
     }
 }
 
+/// Whether only traffic can say what a reference means. An `amp-v1` agent also names the ADMs that it has, of which
+/// no file may be loaded.
+fn is_open(reference: &Reference, family: Family) -> bool {
+    reference.is_user_defined || (family == Family::V1 && matches!(reference.binding, Binding::Unknown))
+}
+
+/// Whether a PDU's names are the same whatever has been learned.
+pub(crate) fn is_settled(pdu: &Pdu) -> bool {
+    !pdu.references.iter().any(|reference| is_open(reference, pdu.family))
+}
+
 /// Binds each reference to a user-defined object. `scope_of` knows the agent that a message is to or from.
 pub(crate) fn bind_learned<'a>(pdu: &mut Pdu, scope_of: impl Fn(MessageType) -> Scope<'a>) {
-    // An agent also names the ADMs that it has, of which no file may be loaded.
-    let is_v1 = pdu.family == Family::V1;
-    let is_open =
-        |reference: &Reference| reference.is_user_defined || (is_v1 && matches!(reference.binding, Binding::Unknown));
+    let family = pdu.family;
     // The scope of the message that was looked into last, and the index after it.
     let (mut scope, mut end) = (None, 0);
     for slot in 0..pdu.references.len() {
         let reference = &pdu.references[slot];
-        let Some(term) = pdu.term(reference.term).filter(|_| is_open(reference)) else { continue };
+        let Some(term) = pdu.term(reference.term).filter(|_| is_open(reference, family)) else { continue };
 
         while let Some(root) = pdu.term(end).filter(|_| end <= term.index()) {
             end = root.entry.end;

@@ -5,7 +5,7 @@ mod bind;
 pub(crate) mod rule;
 
 pub(crate) use annotate::annotate;
-pub(crate) use bind::{Scope, bind_learned, bind_models, namespace_key};
+pub(crate) use bind::{Scope, bind_learned, bind_models, is_settled, namespace_key};
 
 use crate::{
     model::Meaning,

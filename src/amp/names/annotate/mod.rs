@@ -23,8 +23,15 @@ use crate::{
 /// The most findings about models that one PDU gets; the tree has its own cap on all.
 const MAX_FINDINGS: usize = 2000;
 
-/// Annotates every term of a PDU whose references are bound.
+/// Annotates every term of a PDU whose references are bound, unless that has been done.
+#[inline]
 pub(crate) fn annotate(pdu: &mut Pdu) {
+    if pdu.annotations.terms.is_empty() {
+        annotate_terms(pdu);
+    }
+}
+
+fn annotate_terms(pdu: &mut Pdu) {
     let mut out = mem::take(&mut pdu.annotations);
     out.terms.resize(pdu.entries.len(), Annotation::default());
     let dialect = pdu.family.dialect();
