@@ -74,7 +74,7 @@ impl Default for Pairing {
 
 /// What ties results to a request: manager, agent and nonce; before `amp-v1`, only the agent. None for a null nonce.
 #[inline]
-fn channel(message: Term<'_>, passage: Passage<'_>, agent: u64) -> Option<u64> {
+fn channel(message: Term<'_>, passage: &Passage<'_>, agent: u64) -> Option<u64> {
     if message.pdu().family != Family::V1 {
         return Some(agent);
     }
@@ -93,7 +93,7 @@ impl Pairing {
         &mut self,
         ledger: &mut Ledger,
         message: Term<'_>,
-        passage: Passage<'_>,
+        passage: &Passage<'_>,
         scope: Scope<'_>,
         insight: &mut Insight,
     ) {
@@ -163,7 +163,7 @@ impl Pairing {
         ledger: &mut Ledger,
         periodic: &mut Periodic,
         message: Term<'_>,
-        passage: Passage<'_>,
+        passage: &Passage<'_>,
         scope: Scope<'_>,
         insight: &mut Insight,
     ) {

@@ -48,7 +48,7 @@ impl Health {
     }
 
     #[inline(never)]
-    pub(super) fn observe(&mut self, message: Term<'_>, agent_key: u64, passage: Passage<'_>, insight: &mut Insight) {
+    pub(super) fn observe(&mut self, message: Term<'_>, agent_key: u64, passage: &Passage<'_>, insight: &mut Insight) {
         let is_reset = explains_reset(message);
         if !is_reset && message.message_type().is_some_and(MessageType::is_from_manager) {
             return;

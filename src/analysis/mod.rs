@@ -79,12 +79,12 @@ impl Analyzer {
     }
 
     /// Gives a PDU the names that had been learned by its position.
-    pub(crate) fn recall(&self, pdu: &mut Pdu, passage: Passage<'_>) {
+    pub(crate) fn recall(&self, pdu: &mut Pdu, passage: &Passage<'_>) {
         names::bind_learned(pdu, |message| passage.scope(&self.learned, message));
     }
 
     /// Learns what a PDU defines, and names it by that too.
-    pub(crate) fn learn(&mut self, pdu: &mut Pdu, passage: Passage<'_>, insight: &mut Insight) {
+    pub(crate) fn learn(&mut self, pdu: &mut Pdu, passage: &Passage<'_>, insight: &mut Insight) {
         self.recall(pdu, passage);
         if learn::from_pdu(&mut self.learned, &mut self.periodic, pdu, passage, insight) {
             self.recall(pdu, passage);
@@ -92,7 +92,7 @@ impl Analyzer {
     }
 
     /// Relates a PDU, which has its names, to those before it.
-    pub(crate) fn observe(&mut self, pdu: &Pdu, passage: Passage<'_>, catalog: &Catalog, insight: &mut Insight) {
+    pub(crate) fn observe(&mut self, pdu: &Pdu, passage: &Passage<'_>, catalog: &Catalog, insight: &mut Insight) {
         for (kind, message) in pdu.messages() {
             let scope = passage.scope(&self.learned, kind);
             let agent = scope.agent;

@@ -88,7 +88,7 @@ impl Periodic {
         &mut self,
         scope: Scope<'_>,
         (source, source_digest): (Term<'_>, u64),
-        passage: Passage<'_>,
+        passage: &Passage<'_>,
         insight: &mut Insight,
     ) -> bool {
         let Some(watch) = self.watches.get_mut(&digest((scope.agent, source_digest))) else {

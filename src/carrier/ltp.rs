@@ -7,7 +7,7 @@ use super::{
     walk::{Data, Walk},
 };
 use crate::{
-    support::{digest, text::put},
+    support::{digest, text::Append},
     tree::{Field, Names, Span, name_in},
     wire::{Reader, Step, Stop, sdnv::sdnv},
 };
@@ -76,7 +76,12 @@ pub(super) fn segment(reader: &mut Reader<'_>) -> Step<Segment> {
     let kind = reader.number(1, &CONTROL)?;
     let name = name_in(TYPES, kind).ok_or(Stop)?;
     let session = (reader.sdnv(&ENGINE)?, reader.sdnv(&SESSION)?);
-    reader.summarize(|out| put!(out, "{name}, session {}/{}", session.0, session.1));
+    reader.summarize(|out| {
+        out.extend([name, ", session "]);
+        out.number(session.0);
+        out.push('/');
+        out.number(session.1);
+    });
     let counts = reader.number(1, &EXTENSIONS)?;
     extensions(reader, HEADER_EXTENSIONS.extract(counts), [&HEADER_TAG, &HEADER_LENGTH, &HEADER_VALUE])?;
     let mut missing = 0;

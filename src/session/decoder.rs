@@ -65,7 +65,7 @@ impl Decoder {
     pub(crate) fn restore(&self, record: &mut Record, detail: Detail) {
         self.recognizer.read_again(record, detail);
         if record.reading().is_some() {
-            self.analyzer.recall(&mut record.pdu, record.bookmark.passage(&record.identity));
+            self.analyzer.recall(&mut record.pdu, &record.bookmark.passage(&record.identity));
             self.annotate(&mut record.pdu);
         }
     }
@@ -88,7 +88,7 @@ impl Decoder {
         let Record { bookmark: Bookmark { arrival, shown, insight, .. }, pdu, identity, .. } = record;
         self.payloads += 1;
         if let Shown::Pdu(reading) = *shown {
-            let passage = record::passage(arrival, (time, keys), identity);
+            let passage = &record::passage(arrival, (time, keys), identity);
             self.analyzer.learn(pdu, passage, insight);
             self.annotate(pdu);
             self.analyzer.observe(pdu, passage, &self.recognizer.settings.catalog, insight);

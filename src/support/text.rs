@@ -36,13 +36,13 @@ const TRIPLES: &str = {
 /// What output code appends to its buffers.
 pub(crate) trait Append {
     fn put(&mut self, text: fmt::Arguments<'_>);
-    fn number(&mut self, number: impl itoa::Integer + TryInto<u8>);
+    fn number(&mut self, number: impl itoa::Integer + TryInto<u16>);
     /// A number below 100.
     fn two_digits(&mut self, number: u8);
     /// A number below 1000.
     fn three_digits(&mut self, number: u32);
     /// `name (number)`, or the number alone.
-    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u8>);
+    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u16>);
     /// Decimal, filled with `fill` on the left up to `width`.
     fn padded(&mut self, number: u64, width: usize, fill: char);
     /// Lower-case hex.
@@ -62,10 +62,11 @@ impl Append for String {
     }
 
     #[inline]
-    fn number(&mut self, number: impl itoa::Integer + TryInto<u8>) {
+    fn number(&mut self, number: impl itoa::Integer + TryInto<u16>) {
         match number.try_into() {
-            Ok(small @ ..10) => self.push(char::from(b'0' + small)),
-            Ok(small @ ..100) => self.two_digits(small),
+            Ok(small @ ..10) => self.push(char::from(b'0' + small as u8)),
+            Ok(small @ ..100) => self.two_digits(small as u8),
+            Ok(small @ ..1000) => self.three_digits(small.into()),
             _ => write_long_number(self, number),
         }
     }
@@ -83,7 +84,7 @@ impl Append for String {
     }
 
     #[inline]
-    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u8>) {
+    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u16>) {
         let Some(name) = name else { return self.number(number) };
         self.push_str(name);
         self.push_str(" (");

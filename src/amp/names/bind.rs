@@ -140,7 +140,7 @@ pub(crate) fn bind_learned<'a>(pdu: &mut Pdu, scope_of: impl Fn(MessageType) -> 
     let (mut scope, mut end) = (None, 0);
     for slot in 0..pdu.references.len() {
         let reference = &pdu.references[slot];
-        let Some(term) = pdu.term(reference.term).filter(|_| is_open(reference, family)) else { continue };
+        let Some(term) = is_open(reference, family).then(|| pdu.term(reference.term)).flatten() else { continue };
 
         while let Some(root) = pdu.term(end).filter(|_| end <= term.index()) {
             end = root.entry.end;

@@ -42,7 +42,7 @@ pub(super) fn from_pdu(
     learned: &mut Learned,
     periodic: &mut Periodic,
     pdu: &Pdu,
-    passage: Passage<'_>,
+    passage: &Passage<'_>,
     insight: &mut Insight,
 ) -> bool {
     let mut has_changed = false;

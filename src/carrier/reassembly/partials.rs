@@ -185,6 +185,7 @@ impl<T: Default> Partials<T> {
         self.abandon_older(None, "the capture ends without them");
     }
 
+    #[inline]
     pub(in crate::carrier) fn take_abandoned(&mut self) -> Vec<Abandoned<T>> {
         std::mem::take(&mut self.abandoned)
     }
