@@ -6,6 +6,7 @@
 
 mod build;
 mod detect;
+mod digest;
 mod draft08;
 pub(crate) mod field;
 mod mid;

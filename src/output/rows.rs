@@ -10,7 +10,10 @@ use super::{
 };
 use crate::{
     session::Record,
-    support::text::{Append, is_harmless, safe},
+    support::{
+        ascii::is_harmless,
+        text::{Append, safe},
+    },
     tree::{Finding, Node, Severity, Span},
 };
 

@@ -1,6 +1,7 @@
 //! Small tools that know nothing of packets. Every other module may use them.
 
 mod aging;
+pub(crate) mod ascii;
 pub(crate) mod hex_text;
 pub(crate) mod text;
 pub(crate) mod text_file;

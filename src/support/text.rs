@@ -7,6 +7,8 @@ use std::{
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use super::ascii::{all_bytes, is_plain_ascii, plain_length};
+
 /// `write!` for a `String`, which cannot fail.
 macro_rules! put {
     ($out:expr, $($format:tt)*) => {
@@ -47,7 +49,6 @@ pub(crate) trait Append {
     fn padded(&mut self, number: u64, width: usize, fill: char);
     /// Lower-case hex.
     fn hex(&mut self, bytes: &[u8]);
-
     fn spaces(&mut self, count: usize);
     /// Text with everything that could steer a terminal written as an escape.
     fn safe(&mut self, text: &str);
@@ -175,55 +176,10 @@ fn write_escaped(out: &mut String, mut text: &str) {
     out.push_str(text);
 }
 
-#[inline]
-fn is_plain(byte: u8) -> bool {
-    (0x20..0x7f).contains(&byte)
-}
-
-/// How many bytes at the start are printable ASCII.
-fn plain_length(text: &str) -> usize {
-    let chunks = text.as_bytes().as_chunks::<16>().0;
-    let whole = 16 * chunks.iter().take_while(|chunk| all_of(chunk, is_plain)).count();
-    whole + text.as_bytes()[whole..].iter().take_while(|byte| is_plain(**byte)).count()
-}
-
-#[inline]
-fn is_plain_ascii(text: &str) -> bool {
-    all_bytes(text, is_plain)
-}
-
-/// Tests many bytes at a time, the last of them overlapping those before.
-#[inline(always)]
-fn all_bytes(text: &str, test: impl Fn(u8) -> bool + Copy) -> bool {
-    let bytes = text.as_bytes();
-    if let Some(last) = bytes.last_chunk::<16>() {
-        all_of(last, test) && bytes.as_chunks::<16>().0.iter().all(|chunk| all_of(chunk, test))
-    } else if let Some((first, last)) = bytes.first_chunk::<8>().zip(bytes.last_chunk::<8>()) {
-        all_of(first, test) & all_of(last, test)
-    } else if let Some((first, last)) = bytes.first_chunk::<4>().zip(bytes.last_chunk::<4>()) {
-        all_of(first, test) & all_of(last, test)
-    } else {
-        bytes.iter().all(|byte| test(*byte))
-    }
-}
-
-/// Without an early exit, the compiler tests them all in one step.
-#[inline(always)]
-fn all_of<const LENGTH: usize>(bytes: &[u8; LENGTH], test: impl Fn(u8) -> bool) -> bool {
-    bytes.iter().fold(true, |all, byte| all & test(*byte))
-}
-
 /// Control characters, line separators and the marks that reorder text.
 pub(crate) fn steers_terminal(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// True if the text is printable ASCII, but for our own arrows and ellipses. No character that needs an escape can be
-/// made of their bytes.
-pub(crate) fn is_harmless(text: &str) -> bool {
-    let is_known = |byte| "→…".bytes().fold(is_plain(byte), |is_known, known| is_known | (byte == known));
-    is_plain_ascii(text) || all_bytes(text, is_known)
 }
 
 /// See [`Append::safe`].

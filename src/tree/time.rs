@@ -77,7 +77,7 @@ impl Duration {
         }
         out.push('.');
         let start = out.len();
-        let groups = [nanos / 1_000_000, nanos / 1000 % 1000, nanos % 1000];
+        let groups = [nanos / 1_000_000 % 1000, nanos / 1000 % 1000, nanos % 1000];
         let significant = || groups.iter().rposition(|group| *group > 0).unwrap_or(0) + 1;
         groups[..digits.map_or_else(significant, |digits| digits.div_ceil(3))]
             .iter()

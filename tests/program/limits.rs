@@ -4,7 +4,7 @@ use std::io::Write;
 
 use ampscope_kit::wire::{self, AGENT, MANAGER, Pcap};
 
-use crate::run::{Ran, feed};
+use crate::run::{Ran, feed, sh};
 
 fn capped(arguments: &str, input: &[u8]) -> Ran {
     feed(&format!("cat >$T/a; ulimit -d 300000; ampscope {arguments} $T/a"), input)
@@ -20,6 +20,15 @@ fn deep_nesting_and_countless_values_are_one_finding() {
     assert_eq!(decoded("amp-v1", "0182148207", &[0x82, 0x11, 0x81].repeat(100_000)), "limit-exceeded\n");
     let many = [wire::head(4, 3_000_000), vec![0; 3_000_000]].concat();
     assert_eq!(decoded("amp-v1", "01821583f600830084010123018211", &many), "limit-exceeded\n");
+}
+
+#[test]
+fn long_expressions_within_each_other_do_not_exhaust_the_stack() {
+    let not = hex::decode(sh("ampscope encode //ietf/dtnma-agent/OPER/bool-not").ok().trim()).unwrap();
+    let nested = (0..60).fold(vec![1], |inner, _| [&[0x82, 0x11, 0x98, 200], &inner[..], &not.repeat(199)].concat());
+    let mut pcap = Pcap::default();
+    pcap.pdu(AGENT, MANAGER, &[hex::decode("01821583f60083008401012301").unwrap(), nested].concat());
+    assert!(capped("dump", &pcap.bytes).ok().contains(" = (!!!!"));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::{
     model::{Meaning, Type},
 };
 
-/// Longer expressions stay in postfix order, which bounds the depth of recursion.
+/// Longer expressions stay in postfix order.
 const MAX_ITEMS: usize = 200;
 
 /// How many values an operator pops, if its model says.
@@ -48,7 +48,7 @@ struct Step<'a> {
     first: usize,
 }
 
-/// Writes `list` in infix if it is a balanced expression of known operators; each operand gets `length` bytes.
+/// Writes `list` in infix if it is a balanced expression of known operators. It may stop after `length` bytes.
 #[inline(never)]
 pub(super) fn write(out: &mut String, list: Term<'_>, length: usize) -> bool {
     let ends_with_operator = || list.items().take(MAX_ITEMS + 1).last().and_then(Term::object_kind) == Some(Type::Oper);
@@ -66,8 +66,9 @@ pub(super) fn write(out: &mut String, list: Term<'_>, length: usize) -> bool {
     }
     let is_balanced = steps.last().is_some_and(|last| last.first == 0);
     if is_balanced {
+        let end = out.len().saturating_add(length);
         out.push('(');
-        Infix { out, steps: &steps, length }.value(steps.len() - 1, false);
+        Infix { out, steps: &steps, end }.value(steps.len() - 1, false);
         out.push(')');
     }
     is_balanced
@@ -76,18 +77,20 @@ pub(super) fn write(out: &mut String, list: Term<'_>, length: usize) -> bool {
 struct Infix<'a> {
     out: &'a mut String,
     steps: &'a [Step<'a>],
-    length: usize,
+    /// The length of `out` at which to stop. Each level writes something, so this also bounds the recursion.
+    end: usize,
 }
 
 impl Infix<'_> {
     /// Writes the value that the item at `index` leaves; `is_tight` says that a sign stands beside it.
     fn value(&mut self, index: usize, is_tight: bool) {
+        let Some(room) = self.end.checked_sub(self.out.len()) else { return };
         let Step { term, first } = self.steps[index];
         let before = |end: usize| end.checked_sub(1).filter(|_| end > first);
         let last_first: SmallVec<[usize; 4]> =
             iter::successors(before(index), |operand| before(self.steps[*operand].first)).collect();
         match (&last_first[..], (first < index).then(|| sign(term)).flatten()) {
-            ([], _) => brief(self.out, term, self.length),
+            ([], _) => brief(self.out, term, room),
             (&[only], Some(sign)) => {
                 self.out.push_str(sign);
                 self.value(only, true);
@@ -100,7 +103,7 @@ impl Infix<'_> {
                 self.out.extend(is_tight.then_some(')'));
             }
             (operands, _) => {
-                brief(self.out, term, self.length);
+                brief(self.out, term, room);
                 for (operand, separator) in operands.iter().rev().zip(iter::once("(").chain(iter::repeat(", "))) {
                     self.out.push_str(separator);
                     self.value(*operand, false);

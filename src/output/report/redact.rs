@@ -261,11 +261,11 @@ pub(super) fn redact(originals: &[&Record], settings: &Settings) -> Redaction {
                 .filter(|again| errors(again) == errors(original))?;
             Some((warnings(&again) > warnings(original), input))
         };
-        let faithful = attempts
-            .take(if unread.is_empty() { 1 } else { 5 })
-            .filter_map(judge)
-            .min_by_key(|(adds_warnings, _)| *adds_warnings)
-            .map(|(_, input)| input);
+        let mut same_errors = attempts.take(if unread.is_empty() { 1 } else { usize::MAX }).filter_map(judge);
+        let faithful = same_errors.next().map(|first| match first {
+            (true, _) => same_errors.find(|(adds_warnings, _)| !adds_warnings).unwrap_or(first).1,
+            (false, input) => input,
+        });
         changed.extend(faithful.is_none().then_some(original.frame()));
         blanked += unread.iter().map(ExactSizeIterator::len).sum::<usize>();
         inputs.push(faithful.unwrap_or_else(|| with(Spared::Nothing)));
