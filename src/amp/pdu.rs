@@ -1,5 +1,7 @@
 //! One decoded PDU.
 
+use std::mem;
+
 use super::{
     Reference,
     names::Annotations,
@@ -21,6 +23,8 @@ pub(crate) struct Pdu {
     pub(super) shelf: Shelf,
     pub(super) annotations: Annotations,
     is_described: bool,
+    /// Takes the tree's place while that is lent out. It is kept for its memory.
+    stand_in: Tree,
 }
 
 impl Pdu {
@@ -46,7 +50,15 @@ impl Pdu {
 
     /// True once: the nodes are to get their labels and generated children now.
     pub(crate) fn start_describing(&mut self) -> bool {
-        !std::mem::replace(&mut self.is_described, true)
+        !mem::replace(&mut self.is_described, true)
+    }
+
+    /// Lends the tree out, so that its nodes can be written while the terms, and the bytes that they lie in, are read.
+    pub(super) fn with_tree(&mut self, write: impl FnOnce(&Self, &mut Tree)) {
+        self.stand_in.copy_bytes(&self.tree);
+        let mut tree = mem::replace(&mut self.tree, mem::take(&mut self.stand_in));
+        write(self, &mut tree);
+        self.stand_in = mem::replace(&mut self.tree, tree);
     }
 
     pub(crate) fn term(&self, index: u32) -> Option<Term<'_>> {

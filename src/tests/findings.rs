@@ -12,7 +12,7 @@ use crate::{
     Dialect, Record, Rule,
     amp::{Unit, v1::encode::encode},
     exercise::{self, decode, settings},
-    model::ari,
+    model::{Variant, ari},
     session::Settings,
 };
 
@@ -42,6 +42,15 @@ fn each_fault_is_found_at_its_bytes_and_says_what_was_expected() {
         said.push('\n');
     }
     insta::assert_snapshot!(said);
+}
+
+#[test]
+fn bytes_left_over_after_a_time_are_not_shown_as_that_time() {
+    let pdu = include_bytes!("../../fuzz/inputs/amp_08/unread-bytes-after-a-time");
+    let forced = Settings { dialect: Some(Dialect::Draft08), variant: Variant::named("wrapped"), ..settings() };
+    let record = decode(&[pdu], forced).remove(0);
+    let parameter = record.pdu.tree.nodes().find(|node| node.label() == "id").unwrap();
+    assert_eq!(parameter.text(), "about the year 292277026596 (18446744073709551603)");
 }
 
 /// A conversation, as the second at which each ARI is sent. Any RPTSET is the agent's; `NOW` stands for that second.

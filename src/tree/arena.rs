@@ -134,11 +134,10 @@ impl Tree {
         }
     }
 
-    /// Moves all but the bytes to `other`, and the other way round. So nodes can be written while the bytes are read.
-    pub(crate) fn swap_nodes(&mut self, other: &mut Self) {
-        std::mem::swap(self, other);
-        std::mem::swap(&mut self.bytes, &mut other.bytes);
-        std::mem::swap(&mut self.input_length, &mut other.input_length);
+    /// Starts over with the bytes of `other`, and no nodes.
+    pub(crate) fn copy_bytes(&mut self, other: &Self) {
+        self.reset(&other.bytes, other.detail);
+        self.input_length = other.input_length;
     }
 
     /// Keeps only some nodes from now on. One whose parent is not kept becomes a root.

@@ -13,7 +13,7 @@ use crate::{
     },
     model::{Dialect, Meaning},
     support::text::{Append, printable, put},
-    tree::{Node, Stored, Tree},
+    tree::{FieldType, Node, Stored, Tree},
 };
 
 /// The nodes of a reference's own parts are among its first so many.
@@ -24,14 +24,13 @@ pub(crate) fn describe(pdu: &mut Pdu) {
     if !pdu.tree.keeps_nodes() {
         return;
     }
-    let mut nodes = Tree::default();
-    pdu.tree.swap_nodes(&mut nodes);
-    pdu.roots().for_each(|root| visit(&mut nodes, root, None, 0));
-    for ari in outermost_aris(pdu).filter(|ari| ari.is_whole()) {
-        let text = nodes.made(|out| ari_text(out, ari, true));
-        nodes.generate(ari.node(), &field::ARI_TEXT, text);
-    }
-    pdu.tree.swap_nodes(&mut nodes);
+    pdu.with_tree(|pdu, nodes| {
+        pdu.roots().for_each(|root| visit(nodes, root, None, 0));
+        for ari in outermost_aris(pdu).filter(|ari| ari.is_whole()) {
+            let text = nodes.made(|out| ari_text(out, ari, true));
+            nodes.generate(ari.node(), &field::ARI_TEXT, text);
+        }
+    });
 }
 
 fn visit(nodes: &mut Tree, term: Term<'_>, parent: Option<Term<'_>>, position: usize) {
@@ -39,7 +38,8 @@ fn visit(nodes: &mut Tree, term: Term<'_>, parent: Option<Term<'_>>, position: u
     nodes.label_as(node, |out| label(out, term, parent, position));
     if !is_plain_leaf(nodes, term) {
         // A time has its text already, on the leaf inside.
-        let time = term.as_time().and_then(|_| nodes.node(node)?.children().last()).map(Node::text);
+        let is_time = |child: &Node<'_>| child.field().value_type() == FieldType::Time;
+        let time = term.as_time().and_then(|_| nodes.node(node)?.children().find(is_time)).map(Node::text);
         nodes.show_as(node, |out| text(out, term, time.as_deref()));
     }
     match term.kind() {
