@@ -1,17 +1,17 @@
 //! The grammar of filters. It knows no fields: a word may turn out to be a field or a literal.
 
 use nom::{
-    IResult, Parser,
+    Finish, Parser,
     branch::alt,
     bytes::complete::{is_not, tag_no_case},
     character::complete::{anychar, char, multispace0},
     combinator::{opt, recognize},
-    error::{ErrorKind, ParseError},
-    multi::many0_count,
+    multi::{many0_count, separated_list1},
     sequence::{delimited, preceded},
 };
 
 use super::FilterError;
+use crate::support::expected::{Expected, Parsed};
 
 /// How deep brackets, negations and functions may nest.
 const MAX_NESTING: usize = 100;
@@ -81,34 +81,19 @@ const RELATIONS: [(&[&str], Relation, Quantifier); 10] = [
     (&["contains"], Relation::Contains, Quantifier::Any), (&["matches", "~"], Relation::Matches, Quantifier::Any),
 ];
 
-struct Expected<'a>(&'a str, &'static str);
-
-impl<'a> ParseError<&'a str> for Expected<'a> {
-    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
-        Self(at, "")
-    }
-
-    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
-        other
-    }
-}
-
-type Parsed<'a, T> = IResult<&'a str, T, Expected<'a>>;
-
 fn refuse<'a, T>(at: &'a str, cause: &'static str) -> Parsed<'a, T> {
-    Err(nom::Err::Failure(Expected(at.trim_start(), cause)))
+    Expected::failure(at.trim_start(), cause)
 }
 
 pub(super) fn parse(text: &str) -> Result<Expression<'_>, FilterError> {
-    let Expected(at, cause) = match any(text, 0) {
-        Ok((rest, expression)) if rest.trim().is_empty() => return Ok(expression),
-        Ok((rest, _)) if rest.trim_start().starts_with('=') => Expected(rest.trim_start(), "expected `==` to compare"),
-        Ok((rest, _)) => Expected(rest.trim_start(), "expected an operator such as `==`, `and` or `or`, or the end"),
-        Err(nom::Err::Error(expected) | nom::Err::Failure(expected)) => expected,
-        Err(nom::Err::Incomplete(_)) => Expected("", "expected more"),
+    let Expected { at, cause } = match any(text, 0).finish().map(|(rest, whole)| (rest.trim_start(), whole)) {
+        Ok(("", expression)) => return Ok(expression),
+        Ok((rest, _)) if rest.starts_with('=') => Expected::new(rest, "expected `==` to compare"),
+        Ok((rest, _)) => Expected::new(rest, "expected an operator such as `==`, `and` or `or`, or the end"),
+        Err(expected) => expected,
     };
     let start = text.len() - at.len();
-    Err(FilterError { at: start..start + word_length(at).max(at.ceil_char_boundary(1)), cause: cause.to_owned() })
+    Err(FilterError { at: start..start + word_length(at).max(at.ceil_char_boundary(1)), cause: cause.into() })
 }
 
 /// The length of the field name or bare literal that `input` starts with. Two dots end it: they make a range.
@@ -132,7 +117,7 @@ fn token<'a>(spellings: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'
             };
             (!runs_on).then_some((rest, ()))
         };
-        spellings.iter().find_map(rest_after).ok_or(nom::Err::Error(Expected(input, "")))
+        spellings.iter().find_map(rest_after).map_or_else(|| Expected::mismatch(input, ""), Ok)
     }
 }
 
@@ -141,7 +126,7 @@ fn joined<'a>(
     (operator, combine): (&'static [&'static str], impl Fn(Vec<Expression<'a>>) -> Expression<'a>),
     part: impl Fn(&'a str) -> Parsed<'a, Expression<'a>>,
 ) -> Parsed<'a, Expression<'a>> {
-    let (rest, mut parts) = nom::multi::separated_list1(token(operator), part).parse(input)?;
+    let (rest, mut parts) = separated_list1(token(operator), part).parse(input)?;
     Ok((rest, if parts.len() == 1 { parts.remove(0) } else { combine(parts) }))
 }
 

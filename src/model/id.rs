@@ -1,6 +1,9 @@
 //! The parts of references.
 
-use std::hash::{Hash, Hasher};
+use std::{
+    fmt,
+    hash::{Hash, Hasher},
+};
 
 use crate::support::hasher;
 
@@ -27,6 +30,31 @@ impl Hash for Id<'_> {
         match self {
             Id::Number(number) => number.hash(state),
             Id::Name(name) => caseless_digest(name).hash(state),
+        }
+    }
+}
+
+/// An [`Id`] that outlives the text that it was read from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum OwnedId {
+    Number(i64),
+    Name(String),
+}
+
+impl OwnedId {
+    pub(crate) fn as_id(&self) -> Id<'_> {
+        match self {
+            Self::Number(number) => Id::Number(*number),
+            Self::Name(name) => Id::Name(name),
+        }
+    }
+}
+
+impl fmt::Display for OwnedId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(formatter),
+            Self::Name(name) => name.fmt(formatter),
         }
     }
 }

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::{
-    Catalog, Definition, Family, Meaning, ModelProblem, Namespace, Origin, Slot, Type, TypeSet,
-    load::{Item, OwnedId, Unlinked},
+    Catalog, Definition, Family, Meaning, ModelProblem, Namespace, Origin, OwnedId, Slot, Type, TypeSet,
+    load::{Item, Unlinked},
 };
 
 /// The one ADM in which dtnma-tools gives the metadata entry `enum` an index on the wire.

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Catalog, Definition, Family, Id, Model, Namespace, Origin, Slot, Type, json, yang};
+use super::{Catalog, Definition, Family, Model, Namespace, Origin, OwnedId, Slot, Type, json, yang};
 use crate::support::text_file;
 
 /// How many folders deep files are looked for; it also ends a loop of links.
@@ -61,30 +61,6 @@ pub(super) enum Item {
         arguments: String,
     },
     Computed(String),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum OwnedId {
-    Number(i64),
-    Name(String),
-}
-
-impl OwnedId {
-    pub(crate) fn as_id(&self) -> Id<'_> {
-        match self {
-            Self::Number(number) => Id::Number(*number),
-            Self::Name(name) => Id::Name(name),
-        }
-    }
-}
-
-impl fmt::Display for OwnedId {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(formatter),
-            Self::Name(name) => name.fmt(formatter),
-        }
-    }
 }
 
 impl Catalog {

@@ -20,7 +20,7 @@ pub(crate) use catalog::Section;
 pub(crate) use definition::{Build, Definition, Effects, Meaning, Namespace, Origin, Slot};
 pub use dialect::Dialect;
 pub(crate) use dialect::{Family, Variant};
-pub(crate) use id::Id;
+pub(crate) use id::{Id, OwnedId};
 pub(crate) use learned::Learned;
 pub use load::ModelProblem;
 pub(crate) use shelf::{Handle, Shelf};

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     session::{Needs, Record},
     support::hex_text,
-    tree::{Node, Value},
+    tree::{Finding, Node, Value},
 };
 
 /// Text in any letter case, and also bytes if it reads as hex.
@@ -52,7 +52,7 @@ impl Query {
             || record.trees().flat_map(|tree| tree.nodes()).any(|node| self.is_in_node(node, scratch))
     }
 
-    fn is_in_finding(&self, finding: &crate::tree::Finding) -> bool {
+    fn is_in_finding(&self, finding: &Finding) -> bool {
         self.pattern.is_match(finding.rule.code()) || self.pattern.is_match(finding.message())
     }
 

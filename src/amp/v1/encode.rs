@@ -2,8 +2,8 @@
 
 use crate::{
     model::{
-        Catalog, Family, Id, Origin, Type,
-        ari::{Ari, Literal, OwnedId, PatternPart, Primitive, Reference},
+        Catalog, Family, Id, Origin, OwnedId, Type,
+        ari::{Ari, Literal, PatternPart, Primitive, Reference},
     },
     support::nearest,
     wire::cbor::{self, Major},

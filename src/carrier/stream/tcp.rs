@@ -1,6 +1,6 @@
 //! Putting TCP segments in order, and deciding when missing bytes will not come any more.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, iter, mem, sync::Arc};
 
 use lru::LruCache;
 
@@ -233,7 +233,7 @@ impl Streams {
         while let Some((&key, oldest)) =
             self.streams.peek_lru().filter(|_| self.streams.len() > MAX_STREAMS || self.weight > MAX_HELD)
         {
-            if oldest.deframer.is_convergence_layer() || !std::mem::replace(&mut self.has_evicted, true) {
+            if oldest.deframer.is_convergence_layer() || !mem::replace(&mut self.has_evicted, true) {
                 walk.notice(
                     &common::EVICTED,
                     format!("too many streams are open; the oldest, from {}, was forgotten", key.0.source),
@@ -246,8 +246,8 @@ impl Streams {
     /// Gaps are passed in the order of the frames behind them, so that PDUs keep their order across streams.
     pub(in crate::carrier) fn finish(&mut self, walk: &mut Walk<'_>) {
         let next_frame = |stream: &Stream| stream.ahead.first().map(|(_, origin)| origin.frame.number);
-        let mut streams: Vec<_> = std::iter::from_fn(|| self.streams.pop_lru()).map(|(_, stream)| stream).collect();
-        let mut stalled: std::collections::BTreeSet<_> =
+        let mut streams: Vec<_> = iter::from_fn(|| self.streams.pop_lru()).map(|(_, stream)| stream).collect();
+        let mut stalled: BTreeSet<_> =
             streams.iter().zip(0_usize..).filter_map(|(stream, index)| Some((next_frame(stream)?, index))).collect();
         while let Some((_, index)) = stalled.pop_first() {
             streams[index].pass_gap(walk);

@@ -1,56 +1,44 @@
 //! The structure of ARI text: delimiters first, then each piece on its own (draft-ietf-dtn-ari §4.1).
 
+use std::borrow::Cow;
+
 use nom::{
-    IResult, Parser,
+    Finish, Parser,
     branch::alt,
     bytes::complete::{is_not, tag_no_case},
     character::complete::{anychar, char, multispace0},
     combinator::{opt, recognize},
-    error::{ErrorKind, ParseError},
     multi::{count, many0_count},
     sequence::{delimited, preceded},
 };
 use percent_encoding::percent_decode_str;
 
-use super::{Ari, Literal, OwnedId, PatternPart, Primitive, Reference, Report, SyntaxError, is_date, piece};
-use crate::{model::Type, support::text::clip, wire::MAX_DEPTH};
+use super::{Ari, Literal, PatternPart, Primitive, Reference, Report, SyntaxError, is_date, piece};
+use crate::{
+    model::{OwnedId, Type},
+    support::{
+        expected::{Expected, Parsed},
+        text::clip,
+    },
+    wire::MAX_DEPTH,
+};
 
 const DELIMITERS: &str = "/(),;= \t\n";
 
-/// What should have come at `at`.
-#[derive(Debug)]
-struct Expected<'a> {
-    at: &'a str,
-    what: String,
-}
-
-impl<'a> ParseError<&'a str> for Expected<'a> {
-    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
-        Self { at, what: String::new() }
-    }
-
-    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
-        other
-    }
-}
-
-type Parsed<'a, T> = IResult<&'a str, T, Expected<'a>>;
-
-fn expected<T>(at: &str, what: impl Into<String>) -> Parsed<'_, T> {
-    Err(nom::Err::Error(Expected { at: at.trim_start(), what: what.into() }))
+fn expected<T>(at: &str, what: impl Into<Cow<'static, str>>) -> Parsed<'_, T> {
+    Expected::mismatch(at.trim_start(), what)
 }
 
 /// Parses all of `text` as one ARI.
 pub(crate) fn parse(text: &str) -> Result<Ari, SyntaxError> {
-    let Expected { at, what } = match ari(text, 0) {
+    let Expected { at, cause } = match ari(text, 0).finish() {
         Ok((rest, ari)) if rest.trim().is_empty() => return Ok(ari),
-        Ok((rest, _)) => Expected { at: rest.trim_start(), what: "the end of the ARI".into() },
-        Err(nom::Err::Error(expected) | nom::Err::Failure(expected)) => expected,
-        Err(nom::Err::Incomplete(_)) => Expected { at: "", what: "more".into() },
+        Ok((rest, _)) => Expected::new(rest.trim_start(), "the end of the ARI"),
+        Err(expected) => expected,
     };
     let next = raw_piece(at).map_or_else(|_| &at[..at.ceil_char_boundary(1)], |(_, piece)| piece);
     let found = if next.is_empty() { "the end".to_owned() } else { format!("`{}`", clip(next, 40)) };
-    Err(SyntaxError { offset: text.len() - at.len(), cause: format!("expected {what}, found {found}") })
+    Err(SyntaxError { offset: text.len() - at.len(), cause: format!("expected {cause}, found {found}") })
 }
 
 /// Delimiters and keywords, perhaps with blanks before each character.

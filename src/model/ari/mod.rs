@@ -8,7 +8,7 @@ use std::fmt;
 pub(crate) use grammar::parse;
 pub(crate) use piece::{is_date, is_id_text};
 
-pub(crate) use super::load::OwnedId;
+use super::OwnedId;
 
 /// A parsed ARI.
 #[derive(Clone, Debug, PartialEq)]

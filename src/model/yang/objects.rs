@@ -5,9 +5,9 @@ use foldhash::HashMap;
 use super::{Module, syntax::Statement};
 use crate::{
     model::{
-        Catalog, Definition, Family, Id, Meaning, ModelProblem, Slot, Type, TypeSet,
+        Catalog, Definition, Family, Id, Meaning, ModelProblem, OwnedId, Slot, Type, TypeSet,
         ari::{self, Ari, Literal, Primitive, Reference},
-        load::{Item, MAX_SLOTS, OwnedId, Unlinked},
+        load::{Item, MAX_SLOTS, Unlinked},
     },
     wire::MAX_DEPTH,
 };

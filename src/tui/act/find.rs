@@ -1,5 +1,7 @@
 //! Filtering and searching.
 
+use std::sync::Arc;
+
 use crate::{
     filter::{self, Filter, quote},
     output::outline::Item,
@@ -96,7 +98,7 @@ impl App {
     }
 
     /// A new search takes the place of an old one, but nothing that of an export.
-    pub(super) fn start_task(&mut self, start: impl FnOnce(&std::sync::Arc<Document>) -> Task) {
+    pub(super) fn start_task(&mut self, start: impl FnOnce(&Arc<Document>) -> Task) {
         match &self.task {
             Some(task) if task.kind == Work::Export => self.refuse("An export is not finished; Esc cancels it"),
             _ => {
