@@ -237,8 +237,14 @@ impl CaptureFile {
                 }
             }
         };
-        self.info =
-            FrameInfo { number: self.info.number + 1, time, link_type, interface, length: length.max(captured as u32) };
+        self.info = FrameInfo {
+            number: self.info.number + 1,
+            time,
+            link_type,
+            interface,
+            length: length.max(captured as u32),
+            ..self.info
+        };
         self.bytes = range.start + header_length..range.start + header_length + captured;
         Some(true)
     }

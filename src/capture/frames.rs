@@ -19,6 +19,7 @@ use super::{
     input::{self, Bytes, Pipe},
     live::Interface,
 };
+use crate::tree::Time;
 
 /// Where to read frames.
 #[derive(Clone, Debug)]
@@ -115,6 +116,9 @@ pub(crate) struct Frames {
     source: Source,
     current: usize,
     count: u64,
+    /// The times of the current frame and of the one before it.
+    time: Option<Time>,
+    time_before: Option<Time>,
     limit: u64,
     interrupt: Interrupt,
     warnings: Vec<String>,
@@ -147,6 +151,8 @@ impl Frames {
             source,
             current: 0,
             count: 0,
+            time_before: None,
+            time: None,
             limit: stop.frames.unwrap_or(u64::MAX),
             interrupt,
             warnings: Vec::new(),
@@ -195,7 +201,10 @@ impl Frames {
                 Advance::Frame
             }
         };
-        self.count += u64::from(advance == Advance::Frame);
+        if advance == Advance::Frame {
+            self.count += 1;
+            self.time_before = self.time.replace(self.frame().info.time);
+        }
         Ok(advance)
     }
 
@@ -205,7 +214,8 @@ impl Frames {
             Source::Files(files) => files[self.current].0.frame(),
             Source::Live(interface) => interface.frame(),
         };
-        Frame { info: FrameInfo { number: self.count, ..frame.info }, ..frame }
+        let time_before = self.time_before.unwrap_or(frame.info.time);
+        Frame { info: FrameInfo { number: self.count, time_before, ..frame.info }, ..frame }
     }
 
     /// The frames that the kernel dropped, if the capture is live.

@@ -22,10 +22,19 @@ pub(crate) struct FrameInfo {
     /// Counts from 1, across all captures that are read as one.
     pub(crate) number: u64,
     pub(crate) time: Time,
+    /// The time of the frame before it, or its own if it is the first.
+    pub(crate) time_before: Time,
     pub(crate) link_type: u16,
     pub(crate) interface: u32,
     /// Its length on the wire, of which the capture may hold less.
     pub(crate) length: u32,
+}
+
+impl FrameInfo {
+    /// For bytes that come without the frames around them.
+    pub(crate) fn alone(number: u64, time: Time) -> Self {
+        Self { number, time, time_before: time, ..Self::default() }
+    }
 }
 
 /// One captured packet.

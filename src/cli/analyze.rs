@@ -22,6 +22,7 @@ use crate::{
         table::TableFormat,
     },
     session::{Decoder, Needs, Record, registry},
+    support::printout::Printout,
     tree::{Detail, Severity},
 };
 
@@ -34,7 +35,7 @@ struct Checking {
 }
 
 impl Consumer for Checking {
-    fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, _: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             if self.check.wants_trees(record) {
                 self.decoder.lock().restore(record, Detail::Nodes);
@@ -76,7 +77,7 @@ pub(super) fn check(arguments: &CheckArguments, console: &mut Console) -> Outcom
         is_filtered: reading.filter.is_some(),
     };
     let ending = reading.run(session, &mut (), &mut checking, console)?;
-    checking.check.write(&mut console.out, ending.pdus);
+    checking.check.write(console.out.text(), ending.pdus);
     match reading.conclude(ending, console) {
         // The verdict stands even if nobody reads the reasons.
         Ok(()) | Err(Failure::ClosedPipe) if checking.check.has_found(threshold, &denied) => Ok(ExitCode::from(FOUND)),
@@ -85,7 +86,7 @@ pub(super) fn check(arguments: &CheckArguments, console: &mut Console) -> Outcom
 }
 
 impl Consumer for Stats {
-    fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, _: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         Stats::record(self, record, is_selected);
         Ok(())
     }
@@ -104,12 +105,12 @@ pub(super) fn stats(arguments: &StatsArguments, console: &mut Console) -> Outcom
     let mut reading = Reading::new(&arguments.capture, console)?;
     let mut stats = Stats::new(reading.filter.is_some());
     let ending = reading.read(&mut stats, console)?;
-    stats.write(&mut console.out, &ending, arguments.format, console.palette);
+    stats.write(console.out.text(), &ending, arguments.format, console.palette);
     reading.conclude(ending, console).and(DONE)
 }
 
 impl Consumer for Exchanges {
-    fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, _: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         Exchanges::record(self, record, is_selected);
         Ok(())
     }
@@ -124,7 +125,7 @@ impl Consumer for Ladder {
         Needs::LINE.and(Needs::ANALYSIS)
     }
 
-    fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, _: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             Ladder::record(self, record);
         }
@@ -143,9 +144,9 @@ pub(super) fn exchanges(arguments: &ExchangesArguments, console: &mut Console) -
             let mut ladder = Ladder::new(clock);
             let mut ending = reading.read(&mut ladder, console)?;
             if arguments.format == ExchangesFormat::Ladder {
-                ladder.write_text(&mut console.out, console.palette)
+                ladder.write_text(console.out.text(), console.palette)
             } else {
-                ladder.write_mermaid(&mut console.out)
+                ladder.write_mermaid(console.out.text())
             }
             ending.warnings.extend(ladder.omissions());
             return reading.conclude(ending, console).and(DONE);
@@ -154,14 +155,14 @@ pub(super) fn exchanges(arguments: &ExchangesArguments, console: &mut Console) -
     let mut exchanges = Exchanges::new(format, console.palette, clock);
     let session = reading.open(console, true)?;
     let ending = reading.run(session, &mut (), &mut exchanges, console)?;
-    exchanges.finish(&mut console.out);
+    exchanges.finish(console.out.text());
     reading.conclude(ending, console).and(DONE)
 }
 
 impl Consumer for SeriesOutput {
-    fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, out: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
-            SeriesOutput::record(self, out, record);
+            SeriesOutput::record(self, out.text(), record);
         }
         Ok(())
     }
@@ -181,6 +182,6 @@ pub(super) fn series(arguments: &SeriesArguments, console: &mut Console) -> Outc
         .then(crossterm::terminal::size)
         .and_then(Result::ok)
         .map_or(80, |(columns, _)| columns.clamp(40, 140));
-    ending.warnings.extend(series.finish(&mut console.out, width));
+    ending.warnings.extend(series.finish(console.out.text(), width));
     reading.conclude(ending, console).and(DONE)
 }

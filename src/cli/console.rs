@@ -15,7 +15,7 @@ use super::{Failure, Outcome};
 use crate::{
     capture::Progress,
     output::{Ink, Palette},
-    support::text::Append,
+    support::{printout::Printout, text::Append},
     tree::Severity,
 };
 
@@ -23,7 +23,7 @@ const BUFFER: usize = 60 << 10;
 
 pub(super) struct Console {
     /// Results, on their way to standard output.
-    pub(super) out: String,
+    pub(super) out: Printout,
     pub(super) palette: Palette,
     error_palette: Palette,
     bar: Option<(ProgressBar, mpsc::Sender<()>, thread::JoinHandle<()>)>,
@@ -37,7 +37,7 @@ impl Console {
             has_colour: choice == ColorChoice::Always || (choice == ColorChoice::Auto && is_welcome && is_terminal),
         };
         Self {
-            out: String::new(),
+            out: Printout::default(),
             palette: palette(io::stdout().is_terminal()),
             error_palette: palette(io::stderr().is_terminal()),
             bar: None,
@@ -51,11 +51,11 @@ impl Console {
     }
 
     /// Adds text to the results. A long one is not copied first.
-    pub(super) fn print(&mut self, text: &str) -> Outcome<()> {
-        if text.len() >= BUFFER {
+    pub(super) fn print(&mut self, text: &Printout) -> Outcome<()> {
+        if text.len() >= BUFFER / 2 {
             return self.flush().and_then(|()| write_out(text));
         }
-        self.out.push_str(text);
+        self.out.append(text);
         self.flush_if_full()
     }
 
@@ -116,10 +116,7 @@ impl Console {
     }
 }
 
-fn write_out(text: &str) -> Outcome<()> {
+fn write_out(text: &Printout) -> Outcome<()> {
     let mut stdout = io::stdout().lock();
-    stdout
-        .write_all(text.as_bytes())
-        .and_then(|()| stdout.flush())
-        .map_err(|error| Failure::writing("the output", &error))
+    text.write_to(&mut stdout).and_then(|()| stdout.flush()).map_err(|error| Failure::writing("the output", &error))
 }

@@ -170,7 +170,7 @@ pub(super) fn run(arguments: &DecodeArguments, console: &mut Console) -> Outcome
     let output = OutputArguments { tree: arguments.output.tree || is_at_terminal, ..arguments.output.clone() };
     let printer = setup::printer(&output, settings.with_names, console)?;
     let needs = filter.as_ref().map_or(printer.needs(), |filter| printer.needs().and(filter.needs()));
-    printer.begin(&mut console.out);
+    printer.begin(console.out.text());
     let mut printing = Printing { printer, filter, console, failure: None };
     pasted::decode(
         &inputs,
@@ -179,6 +179,6 @@ pub(super) fn run(arguments: &DecodeArguments, console: &mut Console) -> Outcome
         needs,
         &mut printing,
     );
-    printing.printer.end(&mut printing.console.out);
+    printing.printer.end(printing.console.out.text());
     printing.failure.map_or(DONE, Err)
 }

@@ -13,7 +13,7 @@ use crate::{
     filter::Filter,
     output::{Printer, findings::Groups},
     session::{Ending, Needs, Observer, Plan, Record, Session, Tap},
-    support::text::counted,
+    support::{printout::Printout, text::counted},
 };
 
 /// How many notices of one code are printed before they are only counted.
@@ -31,7 +31,7 @@ pub(super) trait Consumer: Send {
         None
     }
 
-    fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()>;
+    fn record(&mut self, out: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()>;
 
     /// Returns whether it will show the notice itself.
     fn notice(&mut self, _notice: &Notice) -> bool {
@@ -114,7 +114,7 @@ impl Reading {
         let needs = consumer.needs();
         let all_needs = self.filter.as_ref().map_or(needs, |filter| needs.and(filter.needs()));
         let mut printer = consumer.printer();
-        let select = move |record: &mut Record, text: &mut String| {
+        let select = move |record: &mut Record, text: &mut Printout| {
             let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
             if is_selected {
                 record.complete(needs);
@@ -212,7 +212,7 @@ impl Observer for Driver<'_> {
         self.consume(record, false)
     }
 
-    fn text(&mut self, text: &str) -> ControlFlow<()> {
+    fn text(&mut self, text: &Printout) -> ControlFlow<()> {
         let written = self.console.print(text);
         self.go_on_after(written)
     }
@@ -235,13 +235,13 @@ impl Observer for Driver<'_> {
     }
 
     fn exchange(&mut self, exchange: Exchange) {
-        self.consumer.exchange(&mut self.console.out, &exchange);
+        self.consumer.exchange(self.console.out.text(), &exchange);
         let flushed = self.console.flush_if_full();
         let _ = self.go_on_after(flushed);
     }
 
     fn idle(&mut self, _: Option<u64>) -> ControlFlow<()> {
-        self.consumer.pause(&mut self.console.out);
+        self.consumer.pause(self.console.out.text());
         let flushed = self.console.flush();
         self.go_on_after(flushed)
     }

@@ -14,6 +14,7 @@ use crate::{
     filter,
     output::Printer,
     session::{Needs, Record},
+    support::printout::Printout,
 };
 
 struct Dump {
@@ -31,7 +32,7 @@ impl Consumer for Dump {
         self.printer.clone().filter(|printer| !printer.is_sequential())
     }
 
-    fn record(&mut self, out: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, out: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             self.printer
                 .iter_mut()
@@ -56,12 +57,12 @@ pub(super) fn run(arguments: &DumpArguments, console: &mut Console) -> Outcome {
         target.map(|target| Saver::new(target, &reading.plan, is_filtered, session.link_type())).transpose()?;
     let mut dump =
         Dump { printer: prints.then_some(printer), needed: (saver.is_some() && is_filtered).then(FrameSet::default) };
-    dump.printer.iter().for_each(|printer| printer.begin(&mut console.out));
+    dump.printer.iter().for_each(|printer| printer.begin(console.out.text()));
     let ending = match &mut saver {
         Some(saver) => reading.run(session, saver, &mut dump, console),
         None => reading.run(session, &mut (), &mut dump, console),
     }?;
-    dump.printer.iter().for_each(|printer| printer.end(&mut console.out));
+    dump.printer.iter().for_each(|printer| printer.end(console.out.text()));
     if let Some(saver) = saver.filter(|_| ending.error.is_none() || ending.pdus > 0) {
         saver.finish(&reading.plan, &dump.needed.unwrap_or_default())?;
     }

@@ -38,9 +38,9 @@ pub(super) fn run(arguments: &EncodeArguments, console: &mut Console) -> Outcome
         })?;
         let encoded = encode(&parsed, catalog.as_ref());
         encoded.warnings.iter().for_each(|warning| console.warning(warning));
-        console.out.push_str(if arguments.message { "01" } else { "" });
-        console.out.hex(&encoded.bytes);
-        console.out.push('\n');
+        console.out.text().push_str(if arguments.message { "01" } else { "" });
+        console.out.text().hex(&encoded.bytes);
+        console.out.text().push('\n');
         console.flush_if_full()?;
     }
     DONE

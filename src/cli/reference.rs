@@ -21,7 +21,7 @@ use crate::{
 
 pub(super) fn fields(arguments: &FieldsArguments, console: &mut Console) -> Outcome {
     reference::fields(
-        &mut console.out,
+        console.out.text(),
         arguments.search.as_deref().unwrap_or_default(),
         arguments.format,
         console.palette,
@@ -31,8 +31,8 @@ pub(super) fn fields(arguments: &FieldsArguments, console: &mut Console) -> Outc
 
 pub(super) fn explain(arguments: &ExplainArguments, console: &mut Console) -> Outcome {
     match &arguments.code {
-        Some(code) => reference::explain(&mut console.out, registry::rule(code)?, console.palette),
-        None => reference::rules(&mut console.out, arguments.format, console.palette),
+        Some(code) => reference::explain(console.out.text(), registry::rule(code)?, console.palette),
+        None => reference::rules(console.out.text(), arguments.format, console.palette),
     }
     DONE
 }
@@ -44,12 +44,12 @@ pub(super) fn models(arguments: &ModelsArguments, console: &mut Console) -> Outc
             for model in catalog.models().filter(|model| model.namespace.origin != Origin::BuiltIn) {
                 let lines =
                     table::write(&model.namespace, model.objects.iter().map(|object| table::without_prose(object)));
-                console.out.extend(lines.iter().flat_map(|line| [line, "\n"]));
+                console.out.text().extend(lines.iter().flat_map(|line| [line, "\n"]));
             }
         }
-        None => reference::models(&mut console.out, &catalog, arguments.format, console.palette),
+        None => reference::models(console.out.text(), &catalog, arguments.format, console.palette),
         Some(search) => {
-            if reference::objects(&mut console.out, &catalog, search, arguments.format, console.palette) == 0 {
+            if reference::objects(console.out.text(), &catalog, search, arguments.format, console.palette) == 0 {
                 console.say(None, &format!("no object of any model has `{search}` in it"));
             }
         }
@@ -59,17 +59,17 @@ pub(super) fn models(arguments: &ModelsArguments, console: &mut Console) -> Outc
 
 pub(super) fn interfaces(console: &mut Console) -> Outcome {
     let mut table = Table::new(&["interface", "addresses"], TableFormat::Text, console.palette);
-    live::list()?
-        .into_iter()
-        .for_each(|device| table.row(&mut console.out, vec![Cell::Text(device.name), Cell::Text(device.description)]));
-    table.finish(&mut console.out);
+    live::list()?.into_iter().for_each(|device| {
+        table.row(console.out.text(), vec![Cell::Text(device.name), Cell::Text(device.description)])
+    });
+    table.finish(console.out.text());
     DONE
 }
 
 pub(super) fn completions(shell: clap_complete::Shell, console: &mut Console) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "ampscope", &mut script);
-    console.out.push_str(&String::from_utf8_lossy(&script));
+    console.out.text().push_str(&String::from_utf8_lossy(&script));
     DONE
 }
 
@@ -82,6 +82,6 @@ pub(super) fn manual(folder: Option<&Path>, console: &mut Console) -> Outcome {
             .render(&mut page)
             .map_err(|error| Failure::writing("the page", &error))?,
     }
-    console.out.push_str(&String::from_utf8_lossy(&page));
+    console.out.text().push_str(&String::from_utf8_lossy(&page));
     DONE
 }

@@ -15,6 +15,7 @@ use crate::{
         report::{self, Chooser, Facts, Options, ReportFormat},
     },
     session::{Record, store::Store},
+    support::printout::Printout,
 };
 
 /// Any PDU may turn out to be needed by a later one, so all are stored.
@@ -29,7 +30,7 @@ fn spooling(error: &std::io::Error) -> Failure {
 }
 
 impl Consumer for Gathering {
-    fn record(&mut self, _: &mut String, record: &mut Record, is_selected: bool) -> Outcome<()> {
+    fn record(&mut self, _: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             self.chooser.record(record);
         }
@@ -78,7 +79,7 @@ pub(super) fn run(arguments: &ReportArguments, console: &mut Console) -> Outcome
                 .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.finish()));
             written.map_err(|error| Failure::writing(path.display(), &error))?;
         }
-        None => console.out.push_str(&text),
+        None => console.out.text().push_str(&text),
     }
     reading.conclude(ending, console).and(DONE)
 }

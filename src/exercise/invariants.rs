@@ -83,8 +83,8 @@ fn check_outputs(record: &Record) {
         Format::Diagnostic,
         Format::Ari,
     ] {
-        let (is_json, mut out) = (matches!(format, Format::JsonLines | Format::Ek(_)), String::new());
-        Printer::new(format, Palette::default(), TimeFormat::UtcDate, true).record(&mut out, record);
+        let is_json = matches!(format, Format::JsonLines | Format::Ek(_));
+        let out = Printer::new(format, Palette::default(), TimeFormat::UtcDate, true).text_of(record);
         assert!(!out.chars().any(|character| character != '\n' && steers_terminal(character)), "{out:?}");
         for line in out.lines().filter(|_| is_json) {
             serde_json::from_str::<serde::de::IgnoredAny>(line).unwrap_or_else(|error| panic!("{error}: {line}"));

@@ -15,9 +15,7 @@ fn printer(with_tree: bool, has_colour: bool) -> Printer {
 }
 
 fn print(mut printer: Printer, records: &[Record]) -> String {
-    let mut out = String::new();
-    records.iter().for_each(|record| printer.record(&mut out, record));
-    out
+    records.iter().map(|record| printer.text_of(record)).collect()
 }
 
 /// Collects the lines of records that were decoded for nothing else.

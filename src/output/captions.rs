@@ -1,16 +1,17 @@
-//! The captions that rows had lately: all of a row but its margin, without colour. Most rows show a version, a type or a flag, and have few ways to read.
+//! The captions that rows had lately: all of a row but its margin, without colour. Most rows show a version, a type
+//! or a flag, and have few ways to read.
 
 use std::ptr;
 
-use crate::tree::{Node, Stored};
+use foldhash::HashMap;
 
-/// How many are kept, as a power of two.
-const SLOT_BITS: u32 = 10;
-/// The longest that is kept.
-pub(super) const CAPTION_SIZE: usize = 64;
+use super::row;
+use crate::tree::{Node, Span, Stored};
+
+const SLOTS: usize = 4096;
 
 /// All that decides how a node without a label or text of its own reads.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     /// The address of its field.
     field: usize,
@@ -34,44 +35,71 @@ impl Key {
             }
             _ => return None,
         };
-        let form =
-            kind | u64::from(node.is_generated() && depth > 0) << 3 | node.word_width().map_or(0, u64::from) << 4;
+        let form = kind | u64::from(row::is_bracketed(node, depth)) << 3 | u64::from(node.word_width()) << 4;
         Some(Self { field: ptr::from_ref(node.field()).addr(), number, form })
     }
 
     #[inline(always)]
     fn slot(self) -> usize {
         let mixed = (self.field as u64 ^ self.number.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (mixed >> (u64::BITS - SLOT_BITS)) as usize
+        (mixed >> (u64::BITS - SLOTS.ilog2())) as usize
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Caption {
     key: Key,
-    text: [u8; CAPTION_SIZE],
+    text: [u8; Captions::SIZE],
     length: usize,
 }
 
 /// Each key has one slot, which holds the latest of the captions that belong there.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Captions(Vec<Caption>);
+#[derive(Clone, Debug)]
+pub(super) struct Captions(Box<[Caption; SLOTS]>);
+
+impl Default for Captions {
+    fn default() -> Self {
+        let empty = Caption { key: Key::default(), text: [0; Self::SIZE], length: 0 };
+        Self(vec![empty; SLOTS].try_into().expect("it has that length"))
+    }
+}
 
 impl Captions {
+    /// The longest that is kept.
+    pub(super) const SIZE: usize = 64;
+
     /// The caption for `key` and whatever lies behind it, and its length.
     #[inline(always)]
-    pub(super) fn get(&self, key: Key) -> Option<(&[u8; CAPTION_SIZE], usize)> {
-        self.0.get(key.slot()).filter(|caption| caption.key == key).map(|caption| (&caption.text, caption.length))
+    pub(super) fn get(&self, key: Key) -> Option<(&[u8; Self::SIZE], usize)> {
+        Some(&self.0[key.slot()]).filter(|caption| caption.key == key).map(|caption| (&caption.text, caption.length))
     }
 
     pub(super) fn keep(&mut self, key: Key, text: &[u8]) {
-        if self.0.is_empty() {
-            self.0 = vec![Caption { key: Key::default(), text: [0; CAPTION_SIZE], length: 0 }; 1 << SLOT_BITS];
-        }
         let caption = &mut self.0[key.slot()];
         if let Some(room) = caption.text.get_mut(..text.len()) {
             room.copy_from_slice(text);
             (caption.key, caption.length) = (key, text.len());
         }
+    }
+}
+
+/// A number, its bytes and its depth.
+type Place = (Key, Span, usize);
+
+/// The whole rows of numbers and of the bit fields in them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Words(HashMap<Place, Box<[u8]>>);
+
+impl Words {
+    #[inline]
+    pub(super) fn get(&self, place: Place) -> Option<&[u8]> {
+        self.0.get(&place).map(|rows| &**rows)
+    }
+
+    pub(super) fn keep(&mut self, place: Place, rows: &[u8]) {
+        if self.0.len() >= SLOTS {
+            self.0.clear();
+        }
+        self.0.insert(place, rows.into());
     }
 }

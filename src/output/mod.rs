@@ -15,6 +15,7 @@ pub(crate) mod plot;
 mod printer;
 pub(crate) mod reference;
 pub(crate) mod report;
+mod row;
 mod rows;
 pub(crate) mod series;
 pub(crate) mod stats;

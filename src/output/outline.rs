@@ -23,7 +23,25 @@ pub(crate) struct Row<'a> {
     pub(crate) span: Span,
     /// The worst that is found here or further in, habits aside.
     pub(crate) alarm: Option<Severity>,
+    /// Findings of its own are children too.
     pub(crate) has_children: bool,
+    pub(crate) has_findings: bool,
+}
+
+impl<'a> Row<'a> {
+    /// That of a node with no finding in it.
+    #[inline(always)]
+    fn of(node: Node<'a>, depth: usize, place: Place) -> Self {
+        Self {
+            depth,
+            item: Item::Node(node),
+            place,
+            span: node.span(),
+            alarm: None,
+            has_children: node.has_children(),
+            has_findings: false,
+        }
+    }
 }
 
 /// Which tree a node is in: the PDU's, the identity's, or that of a source.
@@ -93,7 +111,7 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
     /// Returns whether to go into it.
     fn fact(&mut self, node: Node<'a>, depth: usize, place: Place, alarm: Option<Severity>) -> bool {
         let span = Span::at(0, if depth == 0 { self.record.bytes_at(place).len() } else { 0 });
-        (self.visit)(Row { depth, item: Item::Node(node), place, span, alarm, has_children: node.has_children() })
+        (self.visit)(Row { span, alarm, ..Row::of(node, depth, place) })
     }
 
     fn facts_in(&mut self, heading: Node<'a>, place: Place) {
@@ -104,24 +122,25 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
 
     fn nodes(&mut self, nodes: Nodes<'a>, depth: usize, place: Place) {
         for node in nodes {
-            let is_marked = self.marked & bit(node.id().index()) != 0;
-            let key = is_marked.then(|| (tree_key(self.record, place), node.id().index()));
-            let (alarm, has_findings) = key.map_or((None, false), |key| self.trouble_at(key));
-            let has_children = node.has_children() || has_findings;
-            let row = Row { depth, item: Item::Node(node), place, span: node.span(), alarm, has_children };
-            if (self.visit)(row) && has_children {
-                key.into_iter().for_each(|key| self.findings_at(key, depth + 1));
+            if self.marked & bit(node.id().index()) != 0 {
+                self.marked_node(node, depth, place);
+            } else if (self.visit)(Row::of(node, depth, place)) && node.has_children() {
                 self.nodes(node.children(), depth + 1, place);
             }
         }
     }
 
-    /// A node's alarm, and whether it has findings of its own.
-    #[cold]
-    fn trouble_at(&self, key: (usize, usize)) -> (Option<Severity>, bool) {
+    #[inline(never)]
+    fn marked_node(&mut self, node: Node<'a>, depth: usize, place: Place) {
+        let key = (tree_key(self.record, place), node.id().index());
         let worst = self.alarms.get(self.alarms.partition_point(|(other, _)| *other < key));
         let alarm = worst.filter(|(other, _)| *other == key).map(|(_, alarm)| *alarm);
-        (alarm, self.findings.binary_search_by_key(&key, |(other, _)| *other).is_ok())
+        let has_findings = self.findings.binary_search_by_key(&key, |(other, _)| *other).is_ok();
+        let has_children = node.has_children() || has_findings;
+        if (self.visit)(Row { alarm, has_children, has_findings, ..Row::of(node, depth, place) }) && has_children {
+            self.findings_at(key, depth + 1);
+            self.nodes(node.children(), depth + 1, place);
+        }
     }
 
     #[inline(never)]
@@ -136,6 +155,7 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
                 span: finding.span,
                 alarm: finding.rule.alarm(),
                 has_children: false,
+                has_findings: false,
             });
         }
     }
@@ -148,7 +168,7 @@ pub(crate) fn write_bits(out: &mut String, node: Node<'_>, mask: u64) {
         Value::Bool(true) => mask,
         _ => 0,
     };
-    for bit in (0..node.word_width().unwrap_or(0)).rev() {
+    for bit in (0..node.word_width()).rev() {
         out.push(if mask >> bit & 1 == 0 { '.' } else { ['0', '1'][(value >> bit & 1) as usize] });
         out.extend((bit % 4 == 0).then_some(' '));
     }

@@ -5,7 +5,10 @@ use crate::{
     amp::render,
     model::Dialect,
     session::{Needs, Place, Record},
-    support::text::{Append, put},
+    support::{
+        printout::Printout,
+        text::{Append, put},
+    },
     tree::Field,
     wire::diagnostic,
 };
@@ -41,7 +44,7 @@ impl Printer {
             clock: Clock::new(time),
             with_names,
             has_printed: false,
-            rows: Rows::new(palette),
+            rows: Rows::default(),
             scratch: String::new(),
         }
     }
@@ -77,14 +80,16 @@ impl Printer {
     }
 
     /// The record must be complete for [`Self::needs`].
-    pub(crate) fn record(&mut self, out: &mut String, record: &Record) {
+    pub(crate) fn record(&mut self, printout: &mut Printout, record: &Record) {
+        let out = printout.text();
         let is_first = !std::mem::replace(&mut self.has_printed, true);
         match &self.format {
             &Format::Text { with_tree, with_hex } => {
                 text::line(out, record, &mut self.clock, self.palette);
                 if with_tree {
-                    self.rows.all(out, record);
+                    self.rows.write(printout, record, self.palette);
                 }
+                let out = printout.text();
                 if with_hex {
                     let marks = hex::marks(record, Place::Pdu);
                     hex::Dump {
@@ -125,6 +130,13 @@ impl Printer {
                 }
             }
         }
+    }
+
+    /// As [`Self::record`], for one record alone.
+    pub(crate) fn text_of(&mut self, record: &Record) -> String {
+        let mut printout = Printout::default();
+        self.record(&mut printout, record);
+        printout.into_string()
     }
 
     pub(crate) fn end(&self, out: &mut String) {

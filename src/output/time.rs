@@ -64,10 +64,10 @@ impl Clock {
     /// Writes nothing for a record that has no time.
     pub(crate) fn write(&mut self, out: &mut String, record: &Record) {
         use TimeFormat::*;
-        let Some((time, (first, previous))) = record.time().zip(record.bookmark.clock) else { return };
+        let Some((time, first)) = record.time().zip(record.bookmark.start) else { return };
         let since = match (self.format, time.timestamp()) {
             (Relative, _) => first,
-            (Delta, _) => previous,
+            (Delta, _) => record.bookmark.arrival.trail.frame.time_before,
             (DeltaDisplayed, _) => self.last_shown.replace(time).unwrap_or(time),
             (Epoch, _) | (_, None) => Time::UNIX_EPOCH,
             (format, Some(timestamp)) => {

@@ -10,6 +10,7 @@ use crate::{
     amp::names,
     analysis::Exchange,
     carrier::{Arrival, Notice, Sink},
+    support::printout::Printout,
     tree::{Detail, Time},
 };
 
@@ -49,9 +50,9 @@ pub(super) struct Batch {
     notices: Vec<(usize, Notice)>,
     exchanges: Vec<Exchange>,
     has_hindsight: bool,
-    text: String,
-    /// What the next payload's bookmark says of the capture's clock.
-    pub(super) clock: Option<(Time, Time)>,
+    text: Printout,
+    /// When the capture started.
+    pub(super) start: Option<Time>,
     /// Input paused after these payloads; so many frames were dropped by then.
     pub(super) idle: Option<Option<u64>>,
 }
@@ -63,7 +64,7 @@ impl Sink for Batch {
         }
         let bookmark = &mut self.records[self.used].0.bookmark;
         bookmark.arrival.copy_from(arrival);
-        bookmark.clock = self.clock;
+        bookmark.start = self.start;
         self.bytes += arrival.trail.size();
         self.used += 1;
     }
@@ -121,14 +122,14 @@ impl Batch {
     }
 
     /// `select` says whether a record is wanted, and may write it out.
-    pub(super) fn select(&mut self, mut select: impl FnMut(&mut Record, &mut String) -> bool) {
+    pub(super) fn select(&mut self, mut select: impl FnMut(&mut Record, &mut Printout) -> bool) {
         for (record, fate) in self.records[..self.used].iter_mut().filter(|(_, fate)| *fate == Fate::Selected) {
             *fate = if select(record, &mut self.text) { Fate::Selected } else { Fate::PassedOver };
         }
     }
 
     pub(super) fn deliver(&mut self, observer: &mut dyn Observer) -> ControlFlow<()> {
-        if !self.text.is_empty() {
+        if self.text.len() > 0 {
             observer.text(&self.text)?;
         }
         let mut notices = self.notices.drain(..).peekable();

@@ -130,7 +130,7 @@ fn text(tree: &mut Tree, parent: NodeId, field: &'static Field, value: &str) {
 
 fn frame(tree: &mut Tree, record: &Record) {
     let trail = &record.bookmark.arrival.trail;
-    let Some((first, previous)) = record.bookmark.clock.filter(|_| trail.frame.length > 0) else {
+    let Some(first) = record.bookmark.start.filter(|_| trail.frame.length > 0) else {
         tree.generate(NodeId::NONE, &NUMBER, Stored::Uint(record.frame()));
         return;
     };
@@ -145,14 +145,19 @@ fn frame(tree: &mut Tree, record: &Record) {
     });
     let protocols = tree.made(|out| {
         let names = trail.layers.iter().map(|(protocol, _)| protocol.name()).chain(record.reading().map(|_| "amp"));
-        names.enumerate().for_each(|(index, name)| out.extend([if index > 0 { ":" } else { "" }, name]));
+        for (index, name) in names.enumerate() {
+            if index > 0 {
+                out.push(':');
+            }
+            out.push_str(name);
+        }
     });
     for (field, value) in [
         (&NUMBER, Stored::Uint(info.number)),
         (&TIME, Stored::Time(info.time)),
         (&EPOCH, Stored::Duration(info.time.since_unix_epoch())),
         (&RELATIVE, Stored::Duration(info.time - first)),
-        (&DELTA, Stored::Duration(info.time - previous)),
+        (&DELTA, Stored::Duration(info.time - info.time_before)),
         (&LENGTH, Stored::Uint(info.length.into())),
         (&CAPTURED, Stored::Uint(bytes.len() as u64)),
         (&INTERFACE, Stored::Uint(info.interface.into())),

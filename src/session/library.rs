@@ -70,19 +70,13 @@ impl Decoder {
     fn admit_enveloped(&mut self, payload: &[u8], envelope: Envelope<'_>, is_expected: bool) -> Option<Record> {
         let Envelope { frame, time, source, destination, is_cut, is_bpv6 } = envelope;
 
-        self.admit_bytes(
-            payload,
-            FrameInfo { number: frame, time, ..FrameInfo::default() },
-            is_expected,
-            |Bookmark { arrival, clock, .. }| {
-                *clock = Some((time, time));
-                if is_bpv6 {
-                    arrival.trail.name_layers(&[Protocol::Bpv6]);
-                }
-                (arrival.source, arrival.destination, arrival.is_cut) =
-                    (source.to_owned(), destination.to_owned(), is_cut);
-            },
-        )
+        self.admit_bytes(payload, FrameInfo::alone(frame, time), is_expected, |Bookmark { arrival, start, .. }| {
+            *start = Some(time);
+            if is_bpv6 {
+                arrival.trail.name_layers(&[Protocol::Bpv6]);
+            }
+            (arrival.source, arrival.destination, arrival.is_cut) = (source.to_owned(), destination.to_owned(), is_cut);
+        })
     }
 
     fn admit_bytes(

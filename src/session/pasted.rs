@@ -63,14 +63,10 @@ pub(crate) fn decode(
     for (input, number) in inputs.iter().zip(1..) {
         let recorded = input.recorded.as_ref();
         observer.recorded = recorded;
-        let clock = recorded.and_then(|recorded| recorded.time).map(|time| (time, time));
         let mut batch = batch_for(recorded);
-        batch.clock = clock;
-        let info = FrameInfo {
-            number: recorded.map_or(number, |recorded| recorded.frame),
-            time: clock.unwrap_or_default().0,
-            ..FrameInfo::default()
-        };
+        batch.start = recorded.and_then(|recorded| recorded.time);
+        let info =
+            FrameInfo::alone(recorded.map_or(number, |recorded| recorded.frame), batch.start.unwrap_or_default());
         let is_carried = is_pdu && recorded.is_none() && carriers.lone_input(info, &input.bytes, &mut batch);
         if !is_carried {
             arrival.start_bare(info, &input.bytes, carriers.next_position());

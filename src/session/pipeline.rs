@@ -9,7 +9,7 @@ use crate::{
     analysis::{Exchange, Retention},
     capture::{CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
     carrier::{self, Carriers, Notice, Tally, bpsec::Keys},
-    support::text::counted,
+    support::{printout::Printout, text::counted},
     tree::{Detail, Time},
 };
 
@@ -26,7 +26,7 @@ pub(crate) trait Observer {
     }
 
     /// What selecting wrote for the next few records.
-    fn text(&mut self, _text: &str) -> ControlFlow<()> {
+    fn text(&mut self, _text: &Printout) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
 
@@ -185,7 +185,7 @@ impl Session {
     /// write it out. `interrupt` is raised if `observer` breaks off.
     pub(crate) fn run_in_parallel(
         mut self,
-        (needs, select): (Needs, impl FnMut(&mut Record, &mut String) -> bool + Clone + Send),
+        (needs, select): (Needs, impl FnMut(&mut Record, &mut Printout) -> bool + Clone + Send),
         interrupt: &Interrupt,
         tap: &mut (dyn Tap + Send),
         observer: &mut (impl Observer + Send),

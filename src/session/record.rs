@@ -30,8 +30,8 @@ pub struct Bookmark {
     /// The length of the proxy identity that the payload starts with.
     pub(crate) prefix: usize,
     pub(crate) insight: Insight,
-    /// The times of the capture's first frame and of the frame before this one; none without a capture.
-    pub(crate) clock: Option<(Time, Time)>,
+    /// The time of the capture's first frame; none without a capture.
+    pub(crate) start: Option<Time>,
     /// Digests of the source and the destination, which several tables go by.
     #[serde(skip)]
     pub(super) keys: [u64; 2],
@@ -39,7 +39,7 @@ pub struct Bookmark {
 
 impl Bookmark {
     pub(super) fn time(&self) -> Option<Time> {
-        self.clock.map(|_| self.arrival.trail.frame.time)
+        self.start.map(|_| self.arrival.trail.frame.time)
     }
 
     pub(super) fn make_keys(&mut self) {

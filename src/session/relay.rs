@@ -19,7 +19,7 @@ use super::{
     source::Source,
     turns::{PATIENCE, Turns, linger},
 };
-use crate::capture::Interrupt;
+use crate::{capture::Interrupt, support::printout::Printout};
 
 /// The stages after the source.
 pub(super) struct Stages<'a, O: ?Sized> {
@@ -60,7 +60,7 @@ impl<'a, O: Observer> Stages<'a, O> {
     pub(super) fn work<T: Tap + ?Sized>(
         &self,
         source: &Mutex<(&mut Source, &mut T)>,
-        select: impl FnMut(&mut Record, &mut String) -> bool,
+        select: impl FnMut(&mut Record, &mut Printout) -> bool,
     ) {
         let mut worker = Worker { stages: self, select, patience: PATIENCE, held: None, spare: None };
         let mut batch = Batch::new(self.admission);
@@ -95,7 +95,7 @@ struct Worker<'s, 'a, O: Observer, F> {
     spare: Option<Batch>,
 }
 
-impl<O: Observer, F: FnMut(&mut Record, &mut String) -> bool> Worker<'_, '_, O, F> {
+impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O, F> {
     /// Takes a batch through the stages, and leaves an empty one in its place.
     fn pass_on(&mut self, batch: &mut Batch) {
         let Stages { recognizer, decoder, observer, admission, with_names, .. } = self.stages;

@@ -17,7 +17,6 @@ pub(super) struct Source {
     pub(super) has_ended: bool,
     /// Input has paused, so that the next batch may be long in coming.
     pub(super) is_idle: bool,
-
     /// How many batches it has filled.
     tickets: u64,
 }
@@ -37,14 +36,13 @@ impl Source {
         is_broken_off: impl Fn() -> bool,
         overflow: impl FnMut(&mut Batch),
     ) {
-        let mut collector = Collector { batch, tickets: &mut self.tickets, overflow };
-
+        let start = self.times.map(|(first, _)| first);
+        let mut collector = Collector { batch, start, tickets: &mut self.tickets, overflow };
         while !(collector.batch.is_full() || self.has_ended || collector.batch.idle.is_some() || is_broken_off()) {
             match self.frames.advance() {
                 Ok(Advance::Frame) => {
                     let frame = self.frames.frame();
-                    let (first, previous) = self.times.unwrap_or((frame.info.time, frame.info.time));
-                    collector.batch.clock = Some((first, previous));
+                    let first = *collector.start.get_or_insert(frame.info.time);
                     (self.times, self.frame_count) = (Some((first, frame.info.time)), frame.info.number);
                     self.has_ended = tap.frame(frame).is_break();
                     self.carriers.frame(frame, &mut collector);
@@ -55,7 +53,6 @@ impl Source {
                 }
                 ending => {
                     (self.error, self.has_ended) = (ending.err(), true);
-                    collector.batch.clock = collector.batch.clock.or(self.times);
                     self.carriers.finish(&mut collector);
                 }
             }
@@ -67,6 +64,8 @@ impl Source {
 
 struct Collector<'a, F> {
     batch: &'a mut Batch,
+    /// It is kept here since `overflow` may leave another batch.
+    start: Option<Time>,
     tickets: &'a mut u64,
     overflow: F,
 }
@@ -88,6 +87,7 @@ impl<F: FnMut(&mut Batch)> Collector<'_, F> {
 impl<F: FnMut(&mut Batch)> Sink for Collector<'_, F> {
     fn arrival(&mut self, arrival: &Arrival) {
         self.make_room();
+        self.batch.start = self.start;
         self.batch.arrival(arrival);
     }
 

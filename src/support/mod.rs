@@ -4,6 +4,7 @@ mod aging;
 pub(crate) mod ascii;
 pub(crate) mod expected;
 pub(crate) mod hex_text;
+pub(crate) mod printout;
 pub(crate) mod text;
 pub(crate) mod text_file;
 

@@ -17,8 +17,6 @@ macro_rules! put {
 }
 pub(crate) use put;
 
-const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
-
 /// The numbers from `000` to `999`.
 const TRIPLES: &str = {
     const DIGITS: [u8; 3000] = {
@@ -102,7 +100,8 @@ impl Append for String {
     }
 
     fn hex(&mut self, bytes: &[u8]) {
-        let pair = |byte: &u8| [byte >> 4, byte & 15].map(|nibble| HEX_DIGITS[usize::from(nibble)] & 0x7f);
+        // Without a table, the compiler does many at a time.
+        let pair = |byte: &u8| [byte >> 4, byte & 15].map(|nibble| nibble + if nibble < 10 { b'0' } else { b'a' - 10 });
         if let [_] | [_, _] = bytes {
             return bytes.iter().flat_map(pair).for_each(|digit| self.push(digit.into()));
         }
@@ -132,7 +131,7 @@ impl Append for String {
         self.push('"');
         let is_literal = |byte: u8| (0x20..0x7f).contains(&byte) & (byte != b'"') & (byte != b'\\');
         let mut rest = text;
-        if !all_bytes(text, is_literal) {
+        if !all_bytes(text.as_bytes(), is_literal) {
             while let Some(at) = rest.bytes().position(|byte| !is_literal(byte)) {
                 self.push_str(&rest[..at]);
                 let mut characters = rest[at..].chars();

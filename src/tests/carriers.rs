@@ -8,7 +8,7 @@ use ampscope_kit::{
 use proptest::{collection::vec, prelude::*, sample::Index};
 
 use super::{alarms, read, seeded};
-use crate::{Record, carrier::bpsec::Protection};
+use crate::{Record, carrier::bpsec::Protection, session::facts};
 
 fn pdus() -> Vec<Vec<u8>> {
     static PDUS: std::sync::LazyLock<Vec<Vec<u8>>> =
@@ -120,4 +120,17 @@ fn encrypted_payloads_decrypt_and_no_changed_bit_goes_unnoticed() {
         changed[at] ^= 1 << (at % 8);
         assert_ne!(protections(&changed)[0], verified, "byte {at}");
     }
+}
+
+#[test]
+fn a_pdu_that_is_given_up_at_the_end_keeps_the_time_since_the_frame_before_its_own() {
+    let (mut pcap, bundle) = (Pcap::default(), wire::bundle(AGENT, MANAGER, 0, &pdus()[1]));
+    let most = wire::ltp_red(2, 7, 0, &bundle[..bundle.len() - 8], false);
+    for (millis, datagram) in [(0, &b"first"[..]), (2000, &most), (9000, b"third"), (9500, b"last")] {
+        pcap.millis = millis;
+        pcap.udp((2, 1), 1113, datagram);
+    }
+    let [record] = &read(&pcap.bytes)[..] else { panic!("expected one record") };
+    let delta = record.occurrences(&facts::DELTA).map(|node| node.value().to_string());
+    assert_eq!((record.frame(), delta.collect::<String>().as_str()), (2, "2"));
 }

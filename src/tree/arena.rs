@@ -1,7 +1,7 @@
 //! The flat, reusable store that decoders build a tree in.
 
 use super::{Detail, Duration, Field, FieldType, Finding, Message, Node, Nodes, Rule, Sieve, Span, Time, common};
-use crate::support::append;
+use crate::support::{append, printout::Excerpt};
 
 /// Findings kept for one tree; one more says that the rest were dropped.
 const MAX_FINDINGS: usize = 1000;
@@ -66,17 +66,30 @@ pub(super) struct Slot {
     pub(super) label: Text,
     pub(super) text: Text,
     pub(super) is_generated: bool,
+    pub(super) word_width: u8,
     pub(super) parent: NodeId,
     pub(super) first_child: NodeId,
     pub(super) next_sibling: NodeId,
-    last_child: NodeId,
+    pub(super) last_child: NodeId,
 }
 
 impl Slot {
     #[inline]
     fn new(field: &'static Field, span: Span, value: Stored) -> Self {
         let ([label, text], [parent, first_child, next_sibling, last_child]) = (Default::default(), [NodeId::NONE; 4]);
-        Self { field, span, value, label, text, is_generated: false, parent, first_child, next_sibling, last_child }
+        Self {
+            field,
+            span,
+            value,
+            label,
+            text,
+            is_generated: false,
+            word_width: field.word_width,
+            parent,
+            first_child,
+            next_sibling,
+            last_child,
+        }
     }
 }
 
@@ -176,6 +189,11 @@ impl Tree {
     #[inline]
     pub(crate) fn str(&self, text: Text) -> &str {
         &self.made[text.0.range()]
+    }
+
+    #[inline(always)]
+    pub(super) fn excerpt(&self, Text(span): Text) -> Excerpt<'_> {
+        Excerpt { source: &self.made.as_bytes()[span.start()..], length: span.len() }
     }
 
     /// All made-up texts, run together.
@@ -358,17 +376,24 @@ impl Tree {
         self.roots().filter(|root| root.holds(span)).last().map(|root| root.innermost(span))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn push_number(&mut self, parent: NodeId, field: &'static Field, span: Span, word: u64) -> NodeId {
-        let node = self.link(parent, Slot::new(field, span, Stored::number(field, word)));
-        for bits in field.bits {
-            if bits.bits.is_empty() {
-                self.link(node, Slot::new(bits, span, Stored::number(bits, word)));
-            } else {
-                self.push_number(node, bits, span, word);
-            }
+        let node = self.push(parent, field, span, Stored::number(field, word), false);
+        if !field.bits.is_empty() {
+            self.push_bits(node, field, span, word);
         }
         node
+    }
+
+    #[inline(never)]
+    fn push_bits(&mut self, parent: NodeId, field: &'static Field, span: Span, word: u64) {
+        for bits in field.bits {
+            let slot = Slot { word_width: field.bits_width, ..Slot::new(bits, span, Stored::number(bits, word)) };
+            let node = self.link(parent, slot);
+            if !bits.bits.is_empty() {
+                self.push_bits(node, bits, span, word);
+            }
+        }
     }
 
     /// The first and last child of `parent`.
@@ -389,19 +414,30 @@ impl Tree {
 
     #[inline(never)]
     fn push_blank(&mut self, parent: NodeId, field: &'static Field, span: Span) -> (NodeId, &mut Slot) {
+        if self.slots.len() == self.slots.capacity() {
+            return self.grow_and_push_blank(parent, field, span);
+        }
         let id = self.link(parent, Slot::new(field, span, Stored::None));
         (id, &mut self.slots[id.index()])
+    }
+
+    /// With this call apart, the usual way makes none, and has no registers to save.
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push_blank(&mut self, parent: NodeId, field: &'static Field, span: Span) -> (NodeId, &mut Slot) {
+        self.slots.reserve(1);
+        self.push_blank(parent, field, span)
     }
 
     #[inline(always)]
     fn link(&mut self, parent: NodeId, slot: Slot) -> NodeId {
         let id = NodeId(self.slots.len() as u32);
+        append(&mut self.slots, || Slot { parent, ..slot });
         let (first, last) = self.ends_of(parent);
         match std::mem::replace(last, id) {
             NodeId::NONE => *first = id,
             previous => self.slots[previous.index()].next_sibling = id,
         }
-        append(&mut self.slots, || Slot { parent, ..slot });
         id
     }
 }

@@ -3,6 +3,7 @@
 use std::ptr;
 
 use super::Sieve;
+use crate::support::printout::{Excerpt, SHORT};
 
 /// The names of an enumeration's values.
 pub(crate) type Names = &'static [(i64, &'static str)];
@@ -63,7 +64,8 @@ pub struct Field {
     label: &'static str,
     description: &'static str,
     value_type: FieldType,
-
+    /// Its label and zeros after it, if it fits.
+    short_label: [u8; SHORT],
     /// How its nodes start in JSON, put together at compile time.
     pub(crate) json_opening: &'static str,
     pub(crate) mask: u64,
@@ -73,8 +75,9 @@ pub struct Field {
     pub(crate) is_hex: bool,
     /// The bit fields inside this one.
     pub(crate) bits: &'static [&'static Field],
-    /// The masks of those, together.
-    pub(crate) named_bits: u64,
+    /// The bits that its mask reaches, and that those of its bit fields do, in whole bytes.
+    pub(super) word_width: u8,
+    pub(super) bits_width: u8,
     /// The fields that this name stands for, as `ip.addr` does for both addresses.
     pub(crate) members: &'static [&'static Field],
     /// What lets it, its bit fields and its members through.
@@ -89,11 +92,15 @@ impl Field {
         description: &'static str,
         json_opening: &'static str,
     ) -> Self {
+        let mut short_label = [0; SHORT];
+        if let Some((start, _)) = short_label.split_at_mut_checked(label.len()) {
+            start.copy_from_slice(label.as_bytes());
+        }
         Self {
             name,
             label,
             description,
-
+            short_label,
             json_opening,
             value_type,
             mask: 0,
@@ -101,14 +108,15 @@ impl Field {
             words: &[],
             is_hex: false,
             bits: &[],
-            named_bits: 0,
+            word_width: 0,
+            bits_width: 0,
             members: &[],
             sieve: Sieve::of_name(name),
         }
     }
 
     pub(crate) const fn mask(self, mask: u64) -> Self {
-        Self { mask, ..self }
+        Self { mask, word_width: width_of(mask), ..self }
     }
 
     pub(crate) const fn names(self, names: Names) -> Self {
@@ -128,7 +136,7 @@ impl Field {
         while let [field, others @ ..] = rest {
             (rest, named_bits) = (others, named_bits | field.mask);
         }
-        Self { bits, named_bits, is_hex: true, sieve: self.sieve.with(bits), ..self }
+        Self { bits, bits_width: width_of(named_bits), is_hex: true, sieve: self.sieve.with(bits), ..self }
     }
 
     pub(crate) const fn any_of(self, members: &'static [&'static Field]) -> Self {
@@ -160,6 +168,12 @@ impl Field {
         self.names.iter().copied()
     }
 
+    #[inline(always)]
+    pub(super) fn label_excerpt(&self) -> Excerpt<'_> {
+        let length = self.label.len();
+        Excerpt { source: if length <= SHORT { &self.short_label } else { self.label.as_bytes() }, length }
+    }
+
     /// This bit field's value within `word`.
     pub(crate) fn extract(&self, word: u64) -> u64 {
         (word & self.mask) >> self.mask.trailing_zeros()
@@ -173,6 +187,10 @@ impl Field {
     pub(crate) fn covers(&self, field: &Field) -> bool {
         self == field || self.members.contains(&field)
     }
+}
+
+const fn width_of(mask: u64) -> u8 {
+    (u64::BITS - mask.leading_zeros()).next_multiple_of(8) as u8
 }
 
 /// Each field is declared once, so its address is its identity.

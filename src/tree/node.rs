@@ -3,7 +3,10 @@
 use std::{fmt, iter, net::IpAddr, ops::Range};
 
 use super::{Field, FieldType, NodeId, Span, Stored, Tree, Value, arena::Slot, name_in};
-use crate::support::text::{Append, lossy};
+use crate::support::{
+    printout::Excerpt,
+    text::{Append, lossy},
+};
 
 /// Bytes of a string that a node's text shows; its value has them all.
 const SHOWN_BYTES: usize = 48;
@@ -100,10 +103,24 @@ impl<'a> Node<'a> {
 
     /// For a bit field, how many bits all fields of its word are shown among. For CBOR and SDNVs that is not the
     /// width of its bytes.
-    #[inline]
-    pub(crate) fn word_width(self) -> Option<u32> {
-        let named = self.mask()? | self.parent().map_or(0, |word| word.field().named_bits);
-        Some((u64::BITS - named.leading_zeros()).next_multiple_of(8))
+    pub(crate) fn word_width(self) -> u8 {
+        self.slot.word_width
+    }
+
+    /// [`Self::label`], where it lies.
+    #[inline(always)]
+    pub(crate) fn label_excerpt(self) -> Excerpt<'a> {
+        if self.slot.label.is_empty() { self.slot.field.label_excerpt() } else { self.tree.excerpt(self.slot.label) }
+    }
+
+    /// [`Self::ready_text`], where it lies.
+    #[inline(always)]
+    pub(crate) fn text_excerpt(self) -> Option<Excerpt<'a>> {
+        match self.slot.value {
+            _ if !self.slot.text.is_empty() => Some(self.tree.excerpt(self.slot.text)),
+            Stored::Made(text) => Some(self.tree.excerpt(text)),
+            _ => self.ready_text().map(|text| Excerpt { source: text.as_bytes(), length: text.len() }),
+        }
     }
 
     pub(crate) fn tree(self) -> &'a Tree {
@@ -129,6 +146,12 @@ impl<'a> Node<'a> {
 
     pub(crate) fn has_children(self) -> bool {
         self.slot.first_child != NodeId::NONE
+    }
+
+    /// Whether its children are the bit fields of its field, and nothing else.
+    #[inline]
+    pub(crate) fn has_only_bits(self) -> bool {
+        self.slot.last_child.index() == self.id.index() + self.slot.field.bits.len()
     }
 
     pub(crate) fn has_own_label(self) -> bool {

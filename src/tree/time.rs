@@ -69,20 +69,13 @@ impl Duration {
         Self::write_fraction(out, nanos, digits);
     }
 
-    #[inline]
+    /// A point and `digits` of them, or as many as it takes; nothing if that is none.
+    #[inline(always)]
     pub(crate) fn write_fraction(out: &mut String, nanos: u32, digits: Option<u32>) {
-        let digits = digits.map(|digits| digits as usize);
-        if digits.map_or(nanos == 0, |digits| digits == 0) {
-            return;
+        let digits = digits.unwrap_or_else(|| significant_digits(nanos));
+        if digits > 0 {
+            write_digits(out, nanos, digits as usize);
         }
-        out.push('.');
-        let start = out.len();
-        let groups = [nanos / 1_000_000 % 1000, nanos / 1000 % 1000, nanos % 1000];
-        let significant = || groups.iter().rposition(|group| *group > 0).unwrap_or(0) + 1;
-        groups[..digits.map_or_else(significant, |digits| digits.div_ceil(3))]
-            .iter()
-            .for_each(|group| out.three_digits(*group));
-        out.truncate(digits.map_or_else(|| out.trim_end_matches('0').len(), |digits| start + digits));
     }
 
     /// A few digits and a fitting unit, such as `1.25 ms`.
@@ -110,6 +103,29 @@ impl Duration {
         let magnitude = Self { seconds, nanos: format!("{fraction:0<9}").parse().ok()? };
         Some(if text.starts_with('-') { Self::ZERO - magnitude } else { magnitude })
     }
+}
+
+#[inline(never)]
+fn write_digits(out: &mut String, nanos: u32, digits: usize) {
+    let end = out.len() + 1 + digits;
+    out.push('.');
+    out.three_digits(nanos / 1_000_000 % 1000);
+    if digits > 3 {
+        out.three_digits(nanos / 1000 % 1000);
+        out.three_digits(nanos % 1000);
+    }
+    out.truncate(end);
+}
+
+#[inline]
+fn significant_digits(nanos: u32) -> u32 {
+    let (digits, last) = match (nanos % 1000, nanos / 1000 % 1000, nanos / 1_000_000) {
+        (0, 0, 0) => return 0,
+        (0, 0, millis) => (3, millis),
+        (0, micros, _) => (6, micros),
+        (nanos, ..) => (9, nanos),
+    };
+    digits - u32::from(last % 10 == 0) - u32::from(last % 100 == 0)
 }
 
 impl Add for Duration {

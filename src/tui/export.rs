@@ -15,6 +15,7 @@ use crate::{
         report::{self, Chooser, Facts, ReportFormat},
     },
     session::{Needs, Plan, Record},
+    support::printout::Printout,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,11 +77,11 @@ impl Export {
             Self::JsonLines => {
                 let mut printer =
                     Printer::new(Format::JsonLines, Palette::default(), TimeFormat::default(), settings.with_names);
-                let (mut out, mut line) = (BufWriter::with_capacity(1 << 20, &mut file), String::new());
+                let (mut out, mut line) = (BufWriter::with_capacity(1 << 20, &mut file), Printout::default());
                 each(printer.needs(), &mut |record| {
                     line.clear();
                     printer.record(&mut line, record);
-                    out.write_all(line.as_bytes())
+                    line.write_to(&mut out)
                 })?;
                 out.flush()?;
             }

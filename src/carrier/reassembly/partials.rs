@@ -1,11 +1,12 @@
 //! A capped table of things that are still being put together.
 
+use std::{collections::VecDeque, mem};
+
 use lru::LruCache;
 
 use super::{Buffer, MAX_HELD};
 use crate::{
     carrier::{FrameSet, MAX_UNIT, Trail},
-    support::Aging,
     tree::Time,
 };
 
@@ -60,7 +61,7 @@ struct Partial<T> {
     frames: FrameSet,
     latest: Trail,
     has_conflict: bool,
-    /// One with its key was finished before, so this may be nothing but a late repeat.
+    /// One with its key was finished before and has been forgotten since, so this may be nothing but a late repeat.
     is_echo: bool,
     extra: T,
 }
@@ -86,14 +87,16 @@ impl<T> Partial<T> {
 /// Things being put together, each with an `extra` of its carrier's choosing.
 pub(in crate::carrier) struct Partials<T> {
     waiting: LruCache<u64, Partial<T>>,
-    finished: Aging<()>,
+    /// The keys that were finished last. Nearly every frame adds one and only a loss looks for one, so a list is
+    /// quicker than a table.
+    finished: VecDeque<u64>,
     weight: usize,
     abandoned: Vec<Abandoned<T>>,
 }
 
 impl<T> Default for Partials<T> {
     fn default() -> Self {
-        Self { waiting: LruCache::unbounded(), finished: Aging::new(MAX_FINISHED), weight: 0, abandoned: Vec::new() }
+        Self { waiting: LruCache::unbounded(), finished: VecDeque::new(), weight: 0, abandoned: Vec::new() }
     }
 }
 
@@ -121,12 +124,12 @@ impl<T: Default> Partials<T> {
         });
         if conflicts && on_conflict == OnConflict::StartOver {
             self.abandon(key, "its id was used again");
-            self.finished.remove(key);
+            self.finished.retain(|finished| *finished != key);
         }
         self.weight -= self.waiting.peek(&key).map_or(0, Partial::weight);
         let partial = self.waiting.get_or_insert_mut(key, || {
-            let (buffer, total, frames, latest, has_conflict, extra) = Default::default();
-            Partial { buffer, total, frames, latest, has_conflict, is_echo: self.finished.get(key).is_some(), extra }
+            let (buffer, total, frames, latest, has_conflict, is_echo, extra) = Default::default();
+            Partial { buffer, total, frames, latest, has_conflict, is_echo, extra }
         });
         partial.buffer.insert(offset, bytes, &());
         partial.total = partial.total.or(total);
@@ -135,7 +138,7 @@ impl<T: Default> Partials<T> {
         update(&mut partial.extra);
         if let Some(total) = partial.total.filter(|total| partial.buffer.contiguous() >= *total) {
             let Partial { buffer, frames, has_conflict, extra, .. } = self.waiting.pop(&key)?;
-            self.finished.insert(key, ());
+            self.note_finished(key);
             return Some(Whole { bytes: buffer.into_start(total), frames, has_conflict, extra });
         }
         partial.latest.copy_from(trail);
@@ -150,15 +153,20 @@ impl<T: Default> Partials<T> {
         None
     }
 
-    /// Notes that something came in a single piece, so that a part of it sent again is no loss.
+    /// Notes that something is whole, so that a part of it sent again is no loss.
     pub(in crate::carrier) fn note_finished(&mut self, key: u64) {
-        self.finished.insert(key, ());
+        if self.finished.len() == MAX_FINISHED
+            && let Some(echo) = self.finished.pop_front().and_then(|oldest| self.waiting.peek_mut(&oldest))
+        {
+            echo.is_echo = true;
+        }
+        self.finished.push_back(key);
     }
 
     pub(in crate::carrier) fn abandon(&mut self, key: u64, cause: &'static str) {
         let Some(partial) = self.waiting.pop(&key) else { return };
         self.weight -= partial.weight();
-        if !partial.is_echo {
+        if !(partial.is_echo || self.finished.contains(&key)) {
             let missing = partial.missing();
             let cause = if partial.total.is_some_and(|total| total > MAX_UNIT) {
                 "it is larger than the limit of 32 MiB"
@@ -187,6 +195,26 @@ impl<T: Default> Partials<T> {
 
     #[inline]
     pub(in crate::carrier) fn take_abandoned(&mut self) -> Vec<Abandoned<T>> {
-        std::mem::take(&mut self.abandoned)
+        mem::take(&mut self.abandoned)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_late_repeat_is_no_loss_however_many_are_finished_after_it() {
+        for later in [0, 2 * MAX_FINISHED as u64] {
+            let mut partials = Partials::<()>::default();
+            partials.note_finished(0);
+            for (key, bytes) in [(0, b"again"), (u64::MAX, b"start")] {
+                let piece = Piece { key, offset: 0, bytes, total: None };
+                assert!(partials.add(piece, &Trail::default(), OnConflict::StartOver, |()| {}).is_none());
+            }
+            (1..=later).for_each(|key| partials.note_finished(key));
+            partials.abandon_all();
+            assert!(partials.take_abandoned().into_iter().map(|lost| lost.start).eq([b"start"]));
+        }
     }
 }

@@ -5,7 +5,7 @@ use crate::{
     output::{
         Palette, hex,
         outline::{self, Item, Row},
-        rows::Rows,
+        row,
     },
     session::{Place, Record},
     support::text::{Append, clip, counted, put, safe},
@@ -91,13 +91,13 @@ fn tree(out: &mut String, record: &Record) {
         rows
     };
     let depth = [usize::MAX, 6, 5, 4, 3, 2].into_iter().find(|depth| count(*depth) <= TREE_ROWS).unwrap_or(1);
-    let (mut writer, mut line, mut rows, mut hidden) = (Rows::new(Palette::default()), String::new(), 0, 0_usize);
+    let (mut line, mut rows, mut hidden) = (String::new(), 0, 0_usize);
     out.push_str("\noffset len  field\n");
     outline::walk(record, |row| {
         let is_shown = is_own(&row) && (rows < TREE_ROWS || (row.alarm.is_some() && rows < 2 * TREE_ROWS));
         if is_shown {
             line.clear();
-            writer.one(&mut line, row);
+            row::write(&mut line, row, Palette::default());
             out.extend([
                 &clip(line.trim_end(), if matches!(row.item, Item::Finding(_)) { 2 * LINE_WIDTH } else { LINE_WIDTH }),
                 "\n",

@@ -89,9 +89,10 @@ impl App {
 
     fn clipping(&self, open: &Dissection, clip: Clip) -> String {
         let print = |format| {
-            let mut text = String::new();
-            Printer::new(format, Palette::default(), self.options.time, true).record(&mut text, &open.record);
-            text.trim_end().to_owned()
+            Printer::new(format, Palette::default(), self.options.time, true)
+                .text_of(&open.record)
+                .trim_end()
+                .to_owned()
         };
         match (clip, open.item(open.selected)) {
             (Clip::Value, Some(Item::Node(node))) if node.value() != Value::None => {

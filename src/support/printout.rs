@@ -1,0 +1,149 @@
+//! Output on its way to a file or a terminal.
+
+use std::io::{self, Write};
+
+/// Appending so few bytes takes a copy of fixed length, which needs no call.
+pub(crate) const SHORT: usize = 32;
+
+/// The first `length` bytes of `source`. Those after them let a short one be copied at a fixed length.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Excerpt<'a> {
+    pub(crate) source: &'a [u8],
+    pub(crate) length: usize,
+}
+
+/// UTF-8 that is written as text or, faster where pieces are small, as bytes.
+///
+/// A `String` can take bytes only by checking them, and has no room beyond its end to copy too much into.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Printout {
+    bytes: Page,
+    /// It follows the bytes.
+    text: String,
+}
+
+impl Printout {
+    /// Its end, to append text to.
+    pub(crate) fn text(&mut self) -> &mut String {
+        &mut self.text
+    }
+
+    /// Its end, to append bytes to.
+    pub(crate) fn bytes(&mut self) -> &mut Page {
+        self.bytes.push(self.text.as_bytes());
+        self.text.clear();
+        &mut self.bytes
+    }
+
+    pub(crate) fn write_to(&self, out: &mut impl Write) -> io::Result<()> {
+        out.write_all(self.bytes.since(0))?;
+        out.write_all(self.text.as_bytes())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.bytes.len() + self.text.len()
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) {
+        if other.bytes.len() > 0 {
+            self.bytes().push(other.bytes.since(0));
+        }
+        self.text.push_str(&other.text);
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.bytes.length = 0;
+        self.text.clear();
+    }
+
+    pub(crate) fn into_string(self) -> String {
+        String::from_utf8_lossy(self.bytes.since(0)).into_owned() + &self.text
+    }
+}
+
+/// Bytes, with room behind them that may be written to before it is known how much of it is needed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Page {
+    room: Vec<u8>,
+    length: usize,
+}
+
+impl Page {
+    pub(crate) fn len(&self) -> usize {
+        self.length
+    }
+
+    pub(crate) fn since(&self, start: usize) -> &[u8] {
+        &self.room[start..self.length]
+    }
+
+    /// Lets `write` fill the next `SIZE` bytes, and keeps as many as it returns.
+    #[inline(always)]
+    pub(crate) fn fill<const SIZE: usize>(&mut self, write: impl FnOnce(&mut [u8; SIZE]) -> usize) {
+        loop {
+            match self.room.get_mut(self.length..self.length + SIZE).and_then(<[u8]>::as_mut_array) {
+                Some(room) => return self.length += write(room),
+                None => self.grow(SIZE),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_excerpt(&mut self, Excerpt { source, length }: Excerpt<'_>) {
+        match source.first_chunk::<SHORT>().filter(|_| length <= SHORT) {
+            Some(piece) => self.push_piece(piece, length),
+            None => self.push(&source[..length]),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_all<const SIZE: usize>(&mut self, piece: &[u8; SIZE]) {
+        self.push_piece(piece, SIZE);
+    }
+
+    /// Appends the first `length` bytes of `piece`.
+    #[inline(always)]
+    fn push_piece<const SIZE: usize>(&mut self, piece: &[u8; SIZE], length: usize) {
+        self.fill(|room| {
+            *room = *piece;
+            length
+        });
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, bytes: &[u8]) {
+        if self.room.len() - self.length < bytes.len() {
+            self.grow(bytes.len());
+        }
+        self.room[self.length..][..bytes.len()].copy_from_slice(bytes);
+        self.length += bytes.len();
+    }
+
+    #[cold]
+    fn grow(&mut self, needed: usize) {
+        self.room.resize(self.length + needed + 4096, 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_and_bytes_come_out_in_the_order_of_writing() {
+        let (mut printout, mut expected) = (Printout::default(), String::new());
+        let source = "0123456789".repeat(600);
+        for length in (0..80).chain([source.len()]) {
+            let mut next = Printout::default();
+            next.text().push('→');
+            next.bytes().push_excerpt(Excerpt { source: source.as_bytes(), length });
+            next.text().push('\n');
+            printout.append(&next);
+            expected += &format!("→{}\n", &source[..length]);
+        }
+        let mut written = Vec::new();
+        printout.write_to(&mut written).unwrap();
+        assert_eq!((printout.len(), &written[..]), (expected.len(), expected.as_bytes()));
+        assert_eq!(printout.into_string(), expected);
+    }
+}
