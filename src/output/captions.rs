@@ -1,5 +1,5 @@
-//! The captions that rows had lately: all of a row but its margin, without colour. Most rows show a version, a type
-//! or a flag, and have few ways to read.
+//! What rows read like lately. Most show a version, a type or a flag, and have few ways to read. A caption is all of a
+//! row but its margin.
 
 use std::ptr;
 

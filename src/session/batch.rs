@@ -14,9 +14,7 @@ use crate::{
     tree::{Detail, Time},
 };
 
-/// A batch stays within one core's cache: it holds so many payloads, or fewer if each is to get its trees.
-const PAYLOADS: usize = 48;
-const PAYLOADS_WITH_TREES: usize = 16;
+/// A batch stays within one core's cache.
 const BYTES: usize = 128 << 10;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -41,6 +39,8 @@ pub(super) struct Batch {
     admission: Admission,
     /// Its place among the batches of a session.
     pub(super) ticket: u64,
+    /// How many payloads and notices fill it.
+    pub(super) room: usize,
     /// Those beyond `used` are kept for their memory.
     records: Vec<(Record, Fate)>,
     used: usize,
@@ -79,9 +79,13 @@ impl Batch {
         Self { admission, ..Self::default() }
     }
 
+    /// Its payloads and notices.
+    pub(super) fn len(&self) -> usize {
+        self.used + self.remarks.len()
+    }
+
     pub(super) fn is_full(&self) -> bool {
-        let room = if self.admission.detail == Detail::Nodes { PAYLOADS_WITH_TREES } else { PAYLOADS };
-        self.used + self.remarks.len() >= room || self.bytes >= BYTES
+        self.len() >= self.room.max(1) || self.bytes >= BYTES
     }
 
     pub(super) fn recognize(&mut self, recognizer: &mut Recognizer) {

@@ -6,6 +6,7 @@ mod decoder;
 pub(crate) mod facts;
 mod library;
 mod needs;
+mod pace;
 pub(crate) mod pasted;
 mod pipeline;
 mod recognizer;

@@ -7,7 +7,6 @@ use std::{
     mem,
     sync::atomic::{AtomicBool, Ordering},
     thread,
-    time::Duration,
 };
 
 use parking_lot::Mutex;
@@ -15,9 +14,10 @@ use parking_lot::Mutex;
 use super::{
     Decoder, Needs, Observer, Record, Tap,
     batch::Batch,
+    pace::Pace,
     recognizer::{Admission, Recognizer},
     source::Source,
-    turns::{PATIENCE, Turns, linger},
+    turns::Turns,
 };
 use crate::{capture::Interrupt, support::printout::Printout};
 
@@ -62,11 +62,11 @@ impl<'a, O: Observer> Stages<'a, O> {
         source: &Mutex<(&mut Source, &mut T)>,
         select: impl FnMut(&mut Record, &mut Printout) -> bool,
     ) {
-        let mut worker = Worker { stages: self, select, patience: PATIENCE, held: None, spare: None };
+        let mut worker = Worker { stages: self, select, pace: Pace::new(), held: None, spare: None };
         let mut batch = Batch::new(self.admission);
+        batch.room = worker.pace.room();
         loop {
-            linger(worker.patience, || source.is_locked());
-            let mut front = source.lock();
+            let mut front = worker.pace.wait(|| source.is_locked(), || source.lock());
             let (source, tap) = &mut *front;
             if source.has_ended || self.is_broken_off() {
                 drop(front);
@@ -78,8 +78,7 @@ impl<'a, O: Observer> Stages<'a, O> {
             }
             source.fill(&mut batch, *tap, || self.is_broken_off(), |full| worker.pass_on(full));
             drop(front);
-            // Input that keeps pausing is slower than the threads are, and looking would only burn time.
-            worker.patience = if batch.idle.is_some() { Duration::ZERO } else { PATIENCE };
+            worker.pace.is_leisurely = batch.idle.is_some();
             worker.pass_on(&mut batch);
         }
     }
@@ -89,7 +88,7 @@ impl<'a, O: Observer> Stages<'a, O> {
 struct Worker<'s, 'a, O: Observer, F> {
     stages: &'s Stages<'a, O>,
     select: F,
-    patience: Duration,
+    pace: Pace,
     /// A batch that was ready before the one ahead of it. Going on meanwhile lets the faster core do more of the work.
     held: Option<Batch>,
     spare: Option<Batch>,
@@ -98,12 +97,13 @@ struct Worker<'s, 'a, O: Observer, F> {
 impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O, F> {
     /// Takes a batch through the stages, and leaves an empty one in its place.
     fn pass_on(&mut self, batch: &mut Batch) {
+        let payloads = batch.len();
         let Stages { recognizer, decoder, observer, admission, with_names, .. } = self.stages;
-        recognizer.take(batch.ticket, self.patience, |recognizer| batch.recognize(recognizer));
+        recognizer.take(batch.ticket, &mut self.pace, |recognizer| batch.recognize(recognizer));
         if *with_names {
             batch.annotate();
         }
-        decoder.take(batch.ticket, self.patience, |decoder| batch.relate(&mut decoder.lock()));
+        decoder.take(batch.ticket, &mut self.pace, |decoder| batch.relate(&mut decoder.lock()));
         batch.select(&mut self.select);
         self.release();
         if observer.is_due(batch.ticket) || batch.idle.is_some() {
@@ -111,6 +111,8 @@ impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O
         } else {
             self.held = Some(mem::replace(batch, self.spare.take().unwrap_or_else(|| Batch::new(*admission))));
         }
+        self.pace.lap(payloads);
+        batch.room = self.pace.room();
     }
 
     fn release(&mut self) {
@@ -120,8 +122,8 @@ impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O
         }
     }
 
-    fn deliver(&self, batch: &mut Batch) {
-        self.stages.observer.take(batch.ticket, self.patience, |observer| {
+    fn deliver(&mut self, batch: &mut Batch) {
+        self.stages.observer.take(batch.ticket, &mut self.pace, |observer| {
             if !self.stages.is_broken_off() && batch.deliver(*observer).is_break() {
                 self.stages.break_off();
             }

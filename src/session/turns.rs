@@ -1,24 +1,10 @@
 //! Something that threads use one at a time, in an order fixed beforehand.
 
-use std::{
-    sync::atomic::{AtomicU64, Ordering},
-    thread,
-    time::{Duration, Instant},
-};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::{Condvar, Mutex};
 
-/// How long a busy thread looks before it sleeps. Most waits are over sooner than a thread can be woken, above all
-/// in a virtual machine, whose host gives an idle core away.
-pub(super) const PATIENCE: Duration = Duration::from_millis(3);
-
-/// Waits without sleeping, for no longer than `patience`.
-pub(super) fn linger(patience: Duration, is_early: impl Fn() -> bool) {
-    let mut start = None;
-    while is_early() && start.get_or_insert_with(Instant::now).elapsed() < patience {
-        thread::yield_now();
-    }
-}
+use super::pace::Pace;
 
 /// Gives a value to the holder of ticket 0, then to that of ticket 1, and so on.
 pub(super) struct Turns<T> {
@@ -38,11 +24,13 @@ impl<T> Turns<T> {
     }
 
     /// Waits until the ticket is due.
-    pub(super) fn take<R>(&self, ticket: u64, patience: Duration, work: impl FnOnce(&mut T) -> R) -> R {
+    pub(super) fn take<R>(&self, ticket: u64, pace: &mut Pace, work: impl FnOnce(&mut T) -> R) -> R {
         let is_early = || !self.is_due(ticket);
-        linger(patience, is_early);
-        let mut value = self.value.lock();
-        self.has_moved_on.wait_while(&mut value, |_| is_early());
+        let mut value = pace.wait(is_early, || {
+            let mut value = self.value.lock();
+            self.has_moved_on.wait_while(&mut value, |_| is_early());
+            value
+        });
         let result = work(&mut value);
         self.next.fetch_max(ticket + 1, Ordering::Release);
         self.has_moved_on.notify_all();
@@ -59,6 +47,8 @@ impl<T> Turns<T> {
 
 #[cfg(test)]
 mod tests {
+    use std::thread;
+
     use super::*;
 
     #[test]
@@ -67,7 +57,7 @@ mod tests {
         thread::scope(|scope| {
             for ticket in (0..8).rev() {
                 let turns = &turns;
-                scope.spawn(move || turns.take(ticket, PATIENCE, |served| served.push(ticket)));
+                scope.spawn(move || turns.take(ticket, &mut Pace::new(), |served| served.push(ticket)));
             }
         });
         assert_eq!(turns.value.into_inner(), [0, 1, 2, 3, 4, 5, 6, 7]);

@@ -97,9 +97,6 @@ impl<V> Aging<V> {
     fn make_room(&mut self) {
         if self.young.len() >= self.capacity {
             self.age();
-        } else if self.young.len() == self.capacity / 16 {
-            // Doubling all the way would touch twice the memory, and move each entry once more.
-            self.young.reserve(self.capacity - self.young.len());
         }
     }
 
