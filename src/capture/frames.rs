@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io::{self},
+    io,
     ops::RangeInclusive,
     path::PathBuf,
     sync::{
@@ -14,7 +14,7 @@ use std::{
 };
 
 use super::{
-    Advance, CaptureError, Frame, FrameInfo, PcapngWriter,
+    Advance, CaptureError, Frame, FrameInfo, PcapngWriter, Spool,
     file::CaptureFile,
     input::{self, Bytes, Pipe},
     live::Interface,
@@ -26,7 +26,7 @@ use crate::tree::Time;
 pub(crate) enum Origin {
     Path(PathBuf),
     StandardInput,
-    Spool(super::Spool),
+    Spool(Spool),
     #[cfg(any(test, fuzzing))]
     Memory(Arc<[u8]>),
     Interface {

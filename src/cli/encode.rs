@@ -38,9 +38,10 @@ pub(super) fn run(arguments: &EncodeArguments, console: &mut Console) -> Outcome
         })?;
         let encoded = encode(&parsed, catalog.as_ref());
         encoded.warnings.iter().for_each(|warning| console.warning(warning));
-        console.out.text().push_str(if arguments.message { "01" } else { "" });
-        console.out.text().hex(&encoded.bytes);
-        console.out.text().push('\n');
+        let out = console.out.text();
+        out.push_str(if arguments.message { "01" } else { "" });
+        out.hex(&encoded.bytes);
+        out.push('\n');
         console.flush_if_full()?;
     }
     DONE

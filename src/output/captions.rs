@@ -28,7 +28,6 @@ impl Key {
             Stored::Bool(truth) => (1, truth.into()),
             Stored::Uint(number) => (2, number),
             Stored::Int(number) => (3, number as u64),
-
             // Hardware and IPv4 addresses.
             Stored::Raw(span) if matches!(span.len(), 4 | 6) => {
                 (span.len() as u64, node.tree().bytes(span).iter().fold(0, |all, byte| all << 8 | u64::from(*byte)))

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::{Ink, Palette};
 use crate::{
     session::{Place, Record},
@@ -85,8 +87,7 @@ impl Dump<'_> {
 
     fn line(self, out: &mut String, line: usize) {
         let range = line * WIDTH..self.bytes.len().min((line + 1) * WIDTH);
-        let marks: smallvec::SmallVec<[_; WIDTH]> =
-            range.clone().map(|offset| severity_at(self.marks, offset)).collect();
+        let marks: SmallVec<[_; WIDTH]> = range.clone().map(|offset| severity_at(self.marks, offset)).collect();
         out.push_str(self.margin);
         let offset = format!("{:04x}  ", range.start);
         self.palette.say(out, Ink::Faint, &offset);

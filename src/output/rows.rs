@@ -14,7 +14,7 @@ use crate::{
     session::Record,
     support::{
         ascii::is_harmless,
-        printout::{Excerpt, Page, Printout},
+        printout::{Excerpt, PaddedBytes, Printout},
     },
     tree::{Finding, Node, Span},
 };
@@ -54,7 +54,7 @@ impl Rows {
             });
         }
         let captions = self.captions.get_or_insert_default();
-        let mut plain = Plain { page: out.bytes(), captions, words: &mut self.words, scratch: &mut self.scratch };
+        let mut plain = Plain { out: out.bytes(), captions, words: &mut self.words, scratch: &mut self.scratch };
         outline::walk(
             record,
             #[inline(always)]
@@ -65,7 +65,7 @@ impl Rows {
 
 /// Writes the rows of one record, none of whose texts needs an escape.
 struct Plain<'a> {
-    page: &'a mut Page,
+    out: &'a mut PaddedBytes,
     captions: &'a mut Captions,
     words: &'a mut Words,
     scratch: &'a mut String,
@@ -89,13 +89,13 @@ impl Plain<'_> {
     /// Writes a number and its bit fields.
     #[inline(never)]
     fn word(&mut self, node: Node<'_>, depth: usize) {
-        let (place, start) = (Key::of(node, depth).map(|key| (key, node.span(), depth)), self.page.len());
+        let (place, start) = (Key::of(node, depth).map(|key| (key, node.span(), depth)), self.out.len());
         if let Some(rows) = place.and_then(|place| self.words.get(place)) {
-            return self.page.push(rows);
+            return self.out.push(rows);
         }
         self.subtree(node, depth);
         if let Some(place) = place {
-            self.words.keep(place, self.page.since(start));
+            self.words.keep(place, self.out.since(start));
         }
     }
 
@@ -110,7 +110,7 @@ impl Plain<'_> {
         if !key.is_some_and(|key| self.repeat(node, key, depth)) {
             let caption = self.compose(node, depth);
             if let Some(key) = key {
-                self.captions.keep(key, self.page.since(caption));
+                self.captions.keep(key, self.out.since(caption));
             }
         }
     }
@@ -120,7 +120,7 @@ impl Plain<'_> {
     fn repeat(&mut self, node: Node<'_>, key: Key, depth: usize) -> bool {
         let Some((text, length)) = self.captions.get(key) else { return false };
         let Some(margin) = Margin::small(row::span_of(node), depth) else { return false };
-        self.page.fill(|room: &mut [u8; MAX_MARGIN + Captions::SIZE]| {
+        self.out.fill(|room: &mut [u8; MAX_MARGIN + Captions::SIZE]| {
             margin.write(room);
             room[margin.width..][..Captions::SIZE].copy_from_slice(text);
             margin.width + length
@@ -132,29 +132,29 @@ impl Plain<'_> {
     #[inline(never)]
     fn compose(&mut self, node: Node<'_>, depth: usize) -> usize {
         self.margin(row::span_of(node), depth);
-        let (start, is_bracketed) = (self.page.len(), row::is_bracketed(node, depth));
+        let (start, is_bracketed) = (self.out.len(), row::is_bracketed(node, depth));
         if let Some(mask) = node.mask() {
             self.push_made(|text| outline::write_bits(text, node, mask));
         } else if is_bracketed {
-            self.page.push_all(b"[");
+            self.out.push_all(b"[");
         }
-        self.page.push_excerpt(node.label_excerpt());
+        self.out.push_excerpt(node.label_excerpt());
         match node.text_excerpt() {
             Some(Excerpt { length: 0, .. }) => {}
             Some(text) => {
-                self.page.push_all(b": ");
-                self.page.push_excerpt(text);
+                self.out.push_all(b": ");
+                self.out.push_excerpt(text);
             }
             None if node.content().is_some_and(Span::is_empty) => {}
             None => {
-                self.page.push_all(b": ");
+                self.out.push_all(b": ");
                 self.push_made(|text| node.write_safe_value(text));
             }
         }
         if is_bracketed {
-            self.page.push_all(b"]\n")
+            self.out.push_all(b"]\n")
         } else {
-            self.page.push_all(b"\n")
+            self.out.push_all(b"\n")
         }
         start
     }
@@ -163,13 +163,13 @@ impl Plain<'_> {
     fn finding(&mut self, finding: &Finding, depth: usize) {
         self.margin(Some(finding.span), depth);
         self.push_made(|text| row::finding(text, finding, Palette::default()));
-        self.page.push_all(b"\n");
+        self.out.push_all(b"\n");
     }
 
     #[inline(always)]
     fn margin(&mut self, span: Option<Span>, depth: usize) {
         match Margin::small(span, depth) {
-            Some(margin) => self.page.fill(|room: &mut [u8; MAX_MARGIN]| {
+            Some(margin) => self.out.fill(|room: &mut [u8; MAX_MARGIN]| {
                 margin.write(room);
                 margin.width
             }),
@@ -181,7 +181,7 @@ impl Plain<'_> {
     fn push_made(&mut self, write: impl FnOnce(&mut String)) {
         self.scratch.clear();
         write(self.scratch);
-        self.page.push(self.scratch.as_bytes());
+        self.out.push(self.scratch.as_bytes());
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) struct Excerpt<'a> {
 /// A `String` can take bytes only by checking them, and has no room beyond its end to copy too much into.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Printout {
-    bytes: Page,
+    bytes: PaddedBytes,
     /// It follows the bytes.
     text: String,
 }
@@ -29,7 +29,7 @@ impl Printout {
     }
 
     /// Its end, to append bytes to.
-    pub(crate) fn bytes(&mut self) -> &mut Page {
+    pub(crate) fn bytes(&mut self) -> &mut PaddedBytes {
         self.bytes.push(self.text.as_bytes());
         self.text.clear();
         &mut self.bytes
@@ -63,12 +63,12 @@ impl Printout {
 
 /// Bytes, with room behind them that may be written to before it is known how much of it is needed.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Page {
+pub(crate) struct PaddedBytes {
     room: Vec<u8>,
     length: usize,
 }
 
-impl Page {
+impl PaddedBytes {
     pub(crate) fn len(&self) -> usize {
         self.length
     }

@@ -2,6 +2,7 @@
 
 use std::{
     io::{self, BufWriter, Write},
+    ops::RangeInclusive,
     path::Path,
 };
 
@@ -112,12 +113,7 @@ fn facts(document: &Document, scope: &Scope) -> Facts {
     }
 }
 
-fn copy(
-    document: &Document,
-    runs: &[std::ops::RangeInclusive<u64>],
-    file: &mut OutputFile,
-    watch: &Watch,
-) -> io::Result<()> {
+fn copy(document: &Document, runs: &[RangeInclusive<u64>], file: &mut OutputFile, watch: &Watch) -> io::Result<()> {
     let plan = document.replay().ok_or_else(|| io::Error::other("pasted bytes have no frames"))?;
     let frames = Plan { interrupt: watch.interrupt.clone(), ..plan }.frames().map_err(io::Error::other)?;
     let mut writer = PcapngWriter::new(file);

@@ -1,6 +1,11 @@
 //! The first screen when no capture was named: the captures in this folder, and the interfaces.
 
-use std::{cmp::Reverse, fs, io, path::Path, sync::Arc};
+use std::{
+    cmp::Reverse,
+    fs, io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use crossterm::event::{Event as TerminalEvent, KeyEventKind, MouseButton, MouseEventKind};
 
@@ -44,7 +49,7 @@ pub(super) fn captures_in(folder: &Path) -> Vec<Offer> {
         .filter_map(|path| Some((fs::metadata(&path).ok().filter(fs::Metadata::is_file)?, path)))
         .collect();
     files.sort_by_key(|(file, path)| (Reverse(file.modified().ok()), path.clone()));
-    let offer = |(file, path): (fs::Metadata, std::path::PathBuf)| Offer {
+    let offer = |(file, path): (fs::Metadata, PathBuf)| Offer {
         origin: Origin::Path(path.strip_prefix(".").unwrap_or(&path).to_owned()),
         description: indicatif::DecimalBytes(file.len()).to_string(),
     };

@@ -2,7 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::export::Export;
+use super::{complete::Completions, export::Export};
 use crate::{filter::FilterError, session::registry::fields, support::text::steers_terminal};
 
 /// What a line is for.
@@ -24,7 +24,7 @@ pub(super) struct Prompt {
     /// How far back in the history it stands, and what had been typed before going there.
     recalled: Option<(usize, String)>,
     pub(super) error: Option<FilterError>,
-    pub(super) completions: super::complete::Completions,
+    pub(super) completions: Completions,
 }
 
 impl Prompt {

@@ -149,7 +149,9 @@ impl Deframer {
         located: Option<Data<'_>>,
     ) -> usize {
         const TLS_HANDSHAKE: u8 = 0x16;
-        if framing == Protocol::Tcpcl4 && bytes[0] == TLS_HANDSHAKE && self.consumed + start as u64 == 6 {
+        const CONTACT_HEADER_V4: u64 = 6;
+        if framing == Protocol::Tcpcl4 && bytes[0] == TLS_HANDSHAKE && self.consumed + start as u64 == CONTACT_HEADER_V4
+        {
             walk.notice(&rule::TLS, "TLS starts in this TCPCLv4 session; the bundles in it cannot be read");
             self.state = State::Encrypted;
             return 0;

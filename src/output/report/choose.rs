@@ -93,7 +93,6 @@ pub(super) fn dependencies(
 
 fn direct_dependencies(record: &Record) -> Vec<u64> {
     let requests = record.bookmark.insight.links.iter().filter_map(|link| Some(link.request?.0.position));
-
     let definitions = record.pdu.objects().filter_map(|object| Some(object.definition()?.learned_from?.1));
     let models = record
         .pdu

@@ -6,7 +6,10 @@ mod pdu;
 mod redact;
 pub(crate) mod replay;
 
-use std::{collections::BTreeSet, io};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io,
+};
 
 pub(crate) use choose::Chooser;
 use page::Page;
@@ -61,7 +64,7 @@ pub(crate) fn write(
     settings: &Settings,
     options: Options,
 ) -> io::Result<String> {
-    let mut included = std::collections::BTreeMap::<u64, (Record, bool)>::new();
+    let mut included = BTreeMap::<u64, (Record, bool)>::new();
     let mut size = assemble(facts, &included, settings, options).chars().count() + CLOSING;
     let mut refusals = 0;
     for &position in chosen {
@@ -90,12 +93,7 @@ pub(crate) fn write(
     }
 }
 
-fn assemble(
-    facts: &Facts,
-    included: &std::collections::BTreeMap<u64, (Record, bool)>,
-    settings: &Settings,
-    options: Options,
-) -> String {
+fn assemble(facts: &Facts, included: &BTreeMap<u64, (Record, bool)>, settings: &Settings, options: Options) -> String {
     let originals: Vec<_> = included.values().map(|(record, _)| record).collect();
     let redaction = options.is_redacted.then(|| redact::redact(&originals, settings));
     let records: Vec<_> =
