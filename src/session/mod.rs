@@ -15,6 +15,7 @@ pub(crate) mod registry;
 mod relay;
 pub(crate) mod rule;
 mod settings;
+mod sideline;
 mod source;
 pub(crate) mod store;
 mod turns;

@@ -23,11 +23,13 @@ pub(super) struct Pace {
     start: Instant,
     /// The running mean of the work on one payload.
     cost: Duration,
+    /// All waiting since it was last asked for.
+    waited: Duration,
 }
 
 impl Pace {
     pub(super) fn new() -> Self {
-        Self { is_leisurely: false, start: Instant::now(), cost: BATCH_TIME / FEWEST_PAYLOADS }
+        Self { is_leisurely: false, start: Instant::now(), cost: BATCH_TIME / FEWEST_PAYLOADS, waited: Duration::ZERO }
     }
 
     /// Waits without sleeping for as long as that pays, and leaves the rest to `sleep`.
@@ -37,8 +39,15 @@ impl Pace {
             thread::yield_now();
         }
         let result = sleep();
-        self.start += since.map_or(Duration::ZERO, |since| since.elapsed());
+        let waited = since.map_or(Duration::ZERO, |since| since.elapsed());
+        self.start += waited;
+        self.waited += waited;
         result
+    }
+
+    /// How long it has waited since the last call.
+    pub(super) fn take_waited(&mut self) -> Duration {
+        mem::take(&mut self.waited)
     }
 
     /// How many payloads the next batch is to take.

@@ -16,6 +16,7 @@ use super::{
     batch::Batch,
     pace::Pace,
     recognizer::{Admission, Recognizer},
+    sideline::Sideline,
     source::Source,
     turns::Turns,
 };
@@ -26,6 +27,7 @@ pub(super) struct Stages<'a, O: ?Sized> {
     recognizer: Turns<Recognizer>,
     decoder: Turns<&'a Mutex<Decoder>>,
     observer: Turns<&'a mut O>,
+    sideline: Sideline,
     admission: Admission,
     with_names: bool,
     /// Raised when an observer breaks off, since another thread may be waiting for input.
@@ -44,7 +46,8 @@ impl<'a, O: Observer> Stages<'a, O> {
         let (with_names, recognizer) = (settings.with_names, Turns::new(Recognizer::new(settings)));
         let (decoder, observer) = (Turns::new(decoder), Turns::new(observer));
         let admission = Admission { detail: needs.detail, ..Admission::default() };
-        Self { recognizer, decoder, observer, admission, with_names, interrupt, is_broken_off: AtomicBool::new(false) }
+        let (sideline, is_broken_off) = (Sideline::new(), AtomicBool::new(false));
+        Self { recognizer, decoder, observer, sideline, admission, with_names, interrupt, is_broken_off }
     }
 
     pub(super) fn is_broken_off(&self) -> bool {
@@ -80,6 +83,11 @@ impl<'a, O: Observer> Stages<'a, O> {
             drop(front);
             worker.pace.is_leisurely = batch.idle.is_some();
             worker.pass_on(&mut batch);
+            if let Some(rest) = self.sideline.review(worker.pace.take_waited()) {
+                worker.release();
+                self.sideline.sit_out(rest);
+                worker.pace = Pace::new();
+            }
         }
     }
 }
@@ -132,9 +140,10 @@ impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O
     }
 }
 
-/// Keeps a thread that panics from leaving the other to wait for its turn for ever.
+/// Keeps a thread that ends or panics from leaving the other to wait.
 impl<O: Observer, F> Drop for Worker<'_, '_, O, F> {
     fn drop(&mut self) {
+        self.stages.sideline.close();
         if thread::panicking() {
             self.stages.break_off();
             self.stages.recognizer.abandon();
