@@ -64,7 +64,7 @@ impl Insight {
             let request = link.request.map(|(request, _)| (&REQUEST_IN, Stored::Uint(request.frame)));
             let responses = link.responses.iter().map(|response| (&RESPONSE_IN, Stored::Uint(response.frame)));
             let delay = link.delay.map(|delay| (&DELAY, Stored::Duration(delay)));
-            let outcome = (&OUTCOME, Stored::Word(link.outcome.name()));
+            let outcome = (&OUTCOME, Stored::Made(pdu.tree.keep(link.outcome.name())));
             let inferred = link.is_inferred.then_some((&INFERRED, Stored::Bool(true)));
             for (field, value) in request.into_iter().chain(responses).chain(delay).chain([outcome]).chain(inferred) {
                 pdu.tree.generate(node, field, value);

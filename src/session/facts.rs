@@ -177,16 +177,15 @@ fn pdu(tree: &mut Tree, record: &Record) {
         tree.generate(NodeId::NONE, &AMP, bytes)
     });
     tree.show_as(root, |out| out.push_str(record.summary()));
-    let words = [
-        (&DIALECT, record.dialect().map(Dialect::name)),
-        (&VARIANT, record.variant()),
-        (&PROTECTION, record.protection().map(Protection::name)),
-    ];
-    for (field, word) in words.into_iter().filter_map(|(field, word)| Some((field, word?))) {
-        tree.generate(root, field, Stored::Word(word));
-    }
     let (agent, manager) = record.parties().unwrap_or_default();
-    for (field, value) in [(&AGENT, agent), (&MANAGER, manager), (&IDENTITY, &record.identity)] {
+    for (field, value) in [
+        (&DIALECT, record.dialect().map_or("", Dialect::name)),
+        (&VARIANT, record.variant().unwrap_or_default()),
+        (&PROTECTION, record.protection().map_or("", Protection::name)),
+        (&AGENT, agent),
+        (&MANAGER, manager),
+        (&IDENTITY, &record.identity),
+    ] {
         text(tree, root, field, value);
     }
     for frame in &record.bookmark.insight.also_in {
@@ -214,15 +213,17 @@ fn names(tree: &mut Tree, record: &Record) {
 fn findings(tree: &mut Tree, record: &Record) {
     for located in record.located() {
         let (root, rule) = (tree.generate(NodeId::NONE, &FINDING, Stored::None), located.finding.rule);
-        for (field, word) in
-            [(&CODE, rule.code()), (&SEVERITY, rule.severity().name()), (&LAYER, record.layer_name(located.place))]
-        {
-            tree.generate(root, field, Stored::Word(word));
+        for (field, value) in [
+            (&CODE, rule.code()),
+            (&SEVERITY, rule.severity().name()),
+            (&LAYER, record.layer_name(located.place)),
+            (&MESSAGE, located.finding.message()),
+        ] {
+            text(tree, root, field, value);
         }
-        text(tree, root, &MESSAGE, located.finding.message());
         tree.generate(root, &HABIT, Stored::Bool(rule.is_habit()));
     }
     if let Some(worst) = record.alarm() {
-        tree.generate(NodeId::NONE, &WORST, Stored::Word(worst.name()));
+        text(tree, NodeId::NONE, &WORST, worst.name());
     }
 }

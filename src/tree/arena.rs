@@ -40,7 +40,6 @@ pub(crate) enum Stored {
     /// Text, bytes or an address, as the field's type says.
     Raw(Span),
     Made(Text),
-    Word(&'static str),
     Time(Time),
     Duration(Duration),
 }

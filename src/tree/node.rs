@@ -68,7 +68,6 @@ impl<'a> Node<'a> {
             Stored::Real(value) => Value::Real(value),
             Stored::Raw(span) => raw_value(self.slot.field.value_type(), self.tree.bytes(span)),
             Stored::Made(text) => Value::Text(self.tree.str(text).into()),
-            Stored::Word(word) => Value::Text(word.into()),
             Stored::Time(time) => Value::Time(time),
             Stored::Duration(duration) => Value::Duration(duration),
         }
@@ -119,7 +118,8 @@ impl<'a> Node<'a> {
         match self.slot.value {
             _ if !self.slot.text.is_empty() => Some(self.tree.excerpt(self.slot.text)),
             Stored::Made(text) => Some(self.tree.excerpt(text)),
-            _ => self.ready_text().map(|text| Excerpt { source: text.as_bytes(), length: text.len() }),
+            Stored::None => Some(Excerpt { source: &[], length: 0 }),
+            _ => None,
         }
     }
 
@@ -180,7 +180,6 @@ impl<'a> Node<'a> {
             _ if !self.slot.text.is_empty() => Some(self.tree.str(self.slot.text)),
             Stored::None => Some(""),
             Stored::Made(text) => Some(self.tree.str(text)),
-            Stored::Word(word) => Some(word),
             _ => None,
         }
     }
@@ -188,8 +187,7 @@ impl<'a> Node<'a> {
     /// Whether its text is made from a number or a time, and so is never empty and needs no escapes.
     #[inline]
     pub(crate) fn has_plain_text(self) -> bool {
-        self.slot.text.is_empty()
-            && !matches!(self.slot.value, Stored::None | Stored::Made(_) | Stored::Word(_) | Stored::Raw(_))
+        self.slot.text.is_empty() && !matches!(self.slot.value, Stored::None | Stored::Made(_) | Stored::Raw(_))
     }
 
     /// The text, which is made in `scratch` if it must be made.

@@ -187,7 +187,7 @@ impl<D: Syntax> Decoder<'_, D> {
             Kind::Table { .. } => (&field::TABLE, Stored::None),
             Kind::Row => (&field::ROW, Stored::None),
             Kind::Report => (&field::REPORT, Stored::None),
-            Kind::Message(message) => (&field::KIND, Stored::Word(message.kind().name())),
+            Kind::Message(message) => (&field::KIND, Stored::Made(self.tree.keep(message.kind().name()))),
             Kind::Definition => (&field::DEFINITION, Stored::None),
             Kind::Unread | Kind::Scalar(_) | Kind::Pattern(_) => return,
         };
