@@ -116,6 +116,13 @@ impl Console {
     }
 }
 
+/// Gives a pipe on standard output more room, so that its two ends need not wake each other for every write.
+pub(super) fn widen_pipe() {
+    // It is the most that Linux allows by default. Any other output refuses, and stays as it is.
+    #[cfg(target_os = "linux")]
+    rustix::pipe::fcntl_setpipe_size(io::stdout(), 1 << 20).ok();
+}
+
 fn write_out(text: &Printout) -> Outcome<()> {
     let mut stdout = io::stdout().lock();
     text.write_to(&mut stdout).and_then(|()| stdout.flush()).map_err(|error| Failure::writing("the output", &error))

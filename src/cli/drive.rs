@@ -2,10 +2,11 @@
 
 use std::{
     io::{self, IsTerminal},
+    mem,
     ops::ControlFlow,
 };
 
-use super::{Console, Failure, Outcome, args::CaptureArguments, save, setup};
+use super::{Console, Failure, Outcome, args::CaptureArguments, console, save, setup};
 use crate::{
     analysis::{self, Exchange, Retention},
     capture::{Interrupt, Origin},
@@ -122,6 +123,9 @@ impl Reading {
             }
             is_selected
         };
+        // The process ends with the command, and that is quicker than freeing what the decoder has learned.
+        mem::forget(session.decoder());
+        console::widen_pipe();
         let mut driver = Driver { consumer, console, notices: Groups::default(), failure: None };
         let ending = session.run_in_parallel((all_needs, select), &self.plan.interrupt, tap, &mut driver);
         let Driver { notices, failure, .. } = driver;
