@@ -102,6 +102,8 @@ impl Console {
             let mut wait = DELAY;
             while stopped.recv_timeout(std::mem::replace(&mut wait, TICK)) == Err(RecvTimeoutError::Timeout) {
                 own.set_position(progress.bytes());
+                // At the line's end, the echo of Ctrl-C would start a new line, and the bar could not be cleared.
+                io::stderr().write_all(b"\r").ok();
             }
             own.finish_and_clear();
         });

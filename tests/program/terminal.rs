@@ -1,4 +1,4 @@
-//! The terminal UI, driven through a pseudo-terminal.
+//! The terminal UI and the progress bar, driven through a pseudo-terminal.
 
 use std::fs;
 
@@ -80,4 +80,18 @@ fn a_full_disk_is_a_message() {
         Terminal::start(&["bash", "-c", &format!("ulimit -f 300; exec '{PROGRAM}' a")], folder.path(), SIZE);
     terminal.expect("Reading has stopped: cannot write").expect("incomplete").press("G").expect("AMP: ").press("q");
     assert_eq!(terminal.finish(), 0);
+}
+
+#[test]
+fn a_long_run_shows_a_bar_that_ctrl_c_takes_away() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a"), ampscope_kit::load::capture("amp-08", ampscope_kit::load::Carrier::Udp, 2000))
+        .unwrap();
+    // Nothing reads the pipe, so the run lasts until it is stopped.
+    let script = format!("trap 'echo stopped' INT; '{PROGRAM}' dump -V a | sleep 60");
+    let mut terminal = Terminal::start(&["bash", "-c", &script], folder.path(), SIZE);
+    terminal
+        .until("the bar at rest", |screen| screen.contents().contains(" left") && screen.cursor_position() == (0, 0));
+    terminal.press("\x03").expect("stopped");
+    assert_eq!(terminal.screen().contents().trim(), "stopped");
 }
