@@ -5,7 +5,7 @@ const AGENT_ADM: &str = "draft-birrane-dtn-adm-agent-00 and -02";
 
 crate::tree::rules! {
     TRUNCATED: Error "mid-truncated", ENCODING, "Lengths, counts and SDNVs end within the buffer that holds them.", "A send buffer that was too small, or a damaged length or count.";
-    SDNV: Error "mid-sdnv", "RFC 6256 §2", "An SDNV holds at most 64 bits.", "Fixed-width or text bytes where an SDNV belongs.";
+    SDNV: Error "mid-sdnv", "RFC 6256 §3.3, RFC 5050 §4.1", "An SDNV holds at most 64 bits.", "Fixed-width or text bytes where an SDNV belongs.";
     EXTRA_BYTES: Error "mid-extra-bytes", ENCODING, "Nothing is left over in a value, or after the group.", "A count that is too low, or a value of another type than declared.";
     GROUP_EMPTY: Error "mid-group-empty", ENCODING, "A group holds at least one message.", "A count that was not filled in.";
     HEADER: Error "mid-header", ENCODING, "A header has a known opcode, in ION's layout or the draft's. Messages have no length, so nothing after an unknown one can be read.",

@@ -1,4 +1,4 @@
-//! The CRCs of blocks (RFC 9171 §4.2.1). Each covers its block with the CRC's own bytes taken as zero.
+//! The CRCs of blocks (RFC 9171 §4.2.1). Each covers its block with the CRC's own bytes taken as zero (§4.3.2).
 
 use crc::{CRC_16_IBM_SDLC, CRC_32_ISCSI, Crc, Table};
 
