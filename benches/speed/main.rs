@@ -1,5 +1,6 @@
 //! Every figure of docs/performance.md, printed as Markdown. `scripts/bench [PART...]` runs it.
 
+mod busy;
 mod live;
 mod measure;
 mod scale;
@@ -29,10 +30,11 @@ fn load(dialect: &str, carrier: Carrier, count: usize) -> String {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("tshark", tshark::beside),
         ("plugin", tshark::plugin),
         ("scale", scale::run),
+        ("busy", busy::run),
         ("live", live::run),
         ("tui", tui::run),
     ];
