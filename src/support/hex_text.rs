@@ -2,8 +2,8 @@
 
 use super::text::{counted, underline};
 
-/// The most bytes that the `*` lines of one dump may stand for.
-const MAX_REPEATED: usize = 32 << 20;
+/// The most bytes that the `*` lines of all dumps in one text may stand for.
+const MAX_REPEATED: usize = 1 << 20;
 
 /// A run of hex, in the pieces that its lines gave. A dump with offsets is one piece.
 pub(crate) type Paragraph = Vec<Vec<u8>>;
@@ -30,14 +30,14 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Paragraph>, String> {
     let is_remark = |line: &Line<'_>| line.content().starts_with('#') || line.content().starts_with("```");
     let lines: Vec<_> =
         text.lines().zip(1..).map(|(text, number)| Line { number, text }).filter(|line| !is_remark(line)).collect();
-    let mut paragraphs = Vec::new();
+    let (mut paragraphs, mut allowance) = (Vec::new(), MAX_REPEATED);
     for lines in lines.split(|line| line.content().is_empty()).filter(|lines| !lines.is_empty()) {
         let Some(layout) = Layout::of(lines) else {
             paragraphs.push(plain(lines)?);
             continue;
         };
         for dump in lines.chunk_by(|_, next| !is_zero(split_offset(next.content()).0)) {
-            paragraphs.push(vec![layout.read(dump)?]);
+            paragraphs.push(vec![layout.read(dump, &mut allowance)?]);
         }
     }
     Ok(paragraphs)
@@ -155,14 +155,15 @@ impl Layout {
         }
     }
 
-    /// Offsets are hex, but for `od`, where they are octal; the bytes tell which.
-    fn read(self, lines: &[Line<'_>]) -> Result<Vec<u8>, String> {
+    /// Offsets are hex, but for `od`, where they are octal; the bytes tell which. What `*` lines stand for is taken
+    /// from `allowance`.
+    fn read(self, lines: &[Line<'_>], allowance: &mut usize) -> Result<Vec<u8>, String> {
         let is_od_width = split_offset(lines[0].content()).0.len() == 7;
-        let octal = is_od_width.then(|| self.read_with(lines, 8).ok()).flatten();
-        octal.map_or_else(|| self.read_with(lines, 16), Ok)
+        let octal = is_od_width.then(|| self.read_with(lines, 8, allowance).ok()).flatten();
+        octal.map_or_else(|| self.read_with(lines, 16, allowance), Ok)
     }
 
-    fn read_with(self, lines: &[Line<'_>], radix: u32) -> Result<Vec<u8>, String> {
+    fn read_with(self, lines: &[Line<'_>], radix: u32, allowance: &mut usize) -> Result<Vec<u8>, String> {
         let (mut bytes, mut row, mut first, mut repeats) = (Vec::new(), Vec::new(), None, false);
         for line in lines {
             let (offset, _, rest) = split_offset(line.content());
@@ -174,8 +175,12 @@ impl Layout {
             let offset =
                 usize::from_str_radix(offset, radix).map_err(|_| error("expected the offset of a dump's line"))?;
             let offset = offset.saturating_sub(*first.get_or_insert(offset));
-            if std::mem::take(&mut repeats) && offset <= MAX_REPEATED {
-                bytes.extend(row.iter().cycle().take(offset.saturating_sub(bytes.len())));
+            if std::mem::take(&mut repeats) {
+                let length = offset.saturating_sub(bytes.len());
+                *allowance = allowance.checked_sub(length).ok_or_else(|| {
+                    error("the `*` lines up to here stand for more than the limit of 1 MiB; dump with -v, which writes none")
+                })?;
+                bytes.extend(row.iter().cycle().take(length));
             }
             // The last word of a 16-bit dump may be half padding.
             if !(bytes.len() - usize::from(self.is_swapped && !bytes.is_empty())..=bytes.len()).contains(&offset) {
@@ -221,6 +226,14 @@ mod tests {
         let dump =
             "00000000  01 01 01 01 01 01 01 01  01 01 01 01 01 01 01 01  |................|\n*\n00000030  02\n00000031";
         assert_eq!(parse(dump).unwrap(), [[[vec![1; 48], vec![2]].concat()]]);
+    }
+
+    #[test]
+    fn stars_have_one_limit_however_many_dumps_they_are_in() {
+        let half = "00000000  01 02\n*\n00080002\n";
+        assert_eq!(parse(&half.repeat(2)).unwrap().concat().concat().len(), MAX_REPEATED + 4);
+        let refusal = parse(&half.repeat(3)).unwrap_err();
+        assert!(refusal.starts_with("line 9, column 1: the `*` lines up to here stand for more than the limit"));
     }
 
     #[test]
