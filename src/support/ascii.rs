@@ -1,7 +1,7 @@
 //! Finding out quickly that text is plain, as nearly all is.
 
 #[inline]
-fn is_plain(byte: u8) -> bool {
+pub(super) fn is_plain(byte: u8) -> bool {
     (0x20..0x7f).contains(&byte)
 }
 
@@ -37,8 +37,8 @@ fn all_of<const LENGTH: usize>(bytes: &[u8; LENGTH], test: impl Fn(u8) -> bool) 
     bytes.iter().fold(true, |all, byte| all & test(*byte))
 }
 
-/// True if the text is printable ASCII, but for our own arrows, ellipses and times signs. No character that needs an escape can be
-/// made of their bytes.
+/// True if the text is printable ASCII, but for our own arrows, ellipses and times signs. No character that needs
+/// an escape can be made of their bytes.
 pub(crate) fn is_harmless(text: &str) -> bool {
     let is_known = |byte| "→…×".bytes().fold(is_plain(byte), |is_known, known| is_known | (byte == known));
     let (blocks, rest) = text.as_bytes().as_chunks::<128>();

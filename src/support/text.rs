@@ -7,7 +7,7 @@ use std::{
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::ascii::{all_bytes, is_plain_ascii, plain_length};
+use super::ascii::{all_bytes, is_plain, is_plain_ascii, plain_length};
 
 /// `write!` for a `String`, which cannot fail.
 macro_rules! put {
@@ -129,7 +129,7 @@ impl Append for String {
 
     fn json(&mut self, text: &str) {
         self.push('"');
-        let is_literal = |byte: u8| (0x20..0x7f).contains(&byte) & (byte != b'"') & (byte != b'\\');
+        let is_literal = |byte: u8| is_plain(byte) & (byte != b'"') & (byte != b'\\');
         let mut rest = text;
         if !all_bytes(text.as_bytes(), is_literal) {
             while let Some(at) = rest.bytes().position(|byte| !is_literal(byte)) {

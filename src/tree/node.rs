@@ -2,7 +2,11 @@
 
 use std::{fmt, iter, net::IpAddr, ops::Range};
 
-use super::{Field, FieldType, NodeId, Span, Stored, Tree, Value, arena::Slot, name_in};
+use super::{
+    Field, FieldType, NodeId, Span, Stored, Tree, Value,
+    arena::{Slot, Text},
+    name_in,
+};
 use crate::support::{
     printout::Excerpt,
     text::{Append, lossy},
@@ -115,12 +119,7 @@ impl<'a> Node<'a> {
     /// [`Self::ready_text`], where it lies.
     #[inline(always)]
     pub(crate) fn text_excerpt(self) -> Option<Excerpt<'a>> {
-        match self.slot.value {
-            _ if !self.slot.text.is_empty() => Some(self.tree.excerpt(self.slot.text)),
-            Stored::Made(text) => Some(self.tree.excerpt(text)),
-            Stored::None => Some(Excerpt { source: &[], length: 0 }),
-            _ => None,
-        }
+        self.kept_text().map(|text| self.tree.excerpt(text))
     }
 
     pub(crate) fn tree(self) -> &'a Tree {
@@ -176,10 +175,15 @@ impl<'a> Node<'a> {
     /// The text, where the tree holds it ready.
     #[inline(always)]
     pub(crate) fn ready_text(self) -> Option<&'a str> {
+        self.kept_text().map(|text| self.tree.str(text))
+    }
+
+    #[inline(always)]
+    fn kept_text(self) -> Option<Text> {
         match self.slot.value {
-            _ if !self.slot.text.is_empty() => Some(self.tree.str(self.slot.text)),
-            Stored::None => Some(""),
-            Stored::Made(text) => Some(self.tree.str(text)),
+            _ if !self.slot.text.is_empty() => Some(self.slot.text),
+            Stored::None => Some(Text::default()),
+            Stored::Made(text) => Some(text),
             _ => None,
         }
     }
@@ -187,7 +191,7 @@ impl<'a> Node<'a> {
     /// Whether its text is made from a number or a time, and so is never empty and needs no escapes.
     #[inline]
     pub(crate) fn has_plain_text(self) -> bool {
-        self.slot.text.is_empty() && !matches!(self.slot.value, Stored::None | Stored::Made(_) | Stored::Raw(_))
+        self.kept_text().is_none() && self.content().is_none()
     }
 
     /// The text, which is made in `scratch` if it must be made.

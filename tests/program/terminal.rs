@@ -14,6 +14,13 @@ fn folder_with_sample() -> tempfile::TempDir {
     folder
 }
 
+fn folder_with_load() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a"), ampscope_kit::load::capture("amp-08", ampscope_kit::load::Carrier::Udp, 2000))
+        .unwrap();
+    folder
+}
+
 #[test]
 fn open_filter_select_a_byte_export_and_quit() {
     let folder = folder_with_sample();
@@ -34,9 +41,7 @@ fn open_filter_select_a_byte_export_and_quit() {
 
 #[test]
 fn quitting_waits_for_an_export() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a"), ampscope_kit::load::capture("amp-08", ampscope_kit::load::Carrier::Udp, 2000))
-        .unwrap();
+    let folder = folder_with_load();
     let mut terminal = Terminal::start(&[PROGRAM, "a"], folder.path(), SIZE);
     assert_eq!(terminal.expect("2000 PDUs").press("elout\rq").finish(), 0);
     assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap().lines().count(), 2000);
@@ -84,9 +89,7 @@ fn a_full_disk_is_a_message() {
 
 #[test]
 fn a_long_run_shows_a_bar_that_ctrl_c_takes_away() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a"), ampscope_kit::load::capture("amp-08", ampscope_kit::load::Carrier::Udp, 2000))
-        .unwrap();
+    let folder = folder_with_load();
     // Nothing reads the pipe, so the run lasts until it is stopped.
     let script = format!("trap 'echo stopped' INT; '{PROGRAM}' dump -V a | sleep 60");
     let mut terminal = Terminal::start(&["bash", "-c", &script], folder.path(), SIZE);
