@@ -11,7 +11,7 @@ const PATIENCE: Duration = Duration::from_millis(3);
 
 /// How long a batch should take. Cores differ in speed, and with batches of one size the faster would wait.
 const BATCH_TIME: Duration = Duration::from_micros(100);
-const FEWEST_PAYLOADS: u32 = 8;
+const FEWEST_PAYLOADS: u32 = 16;
 const MOST_PAYLOADS: u32 = 200;
 /// The latest batch counts for one part in so many of the running mean.
 const SMOOTHING: u32 = 16;
@@ -80,6 +80,6 @@ mod tests {
             (0..300).for_each(|_| pace.note_cost(Duration::from_nanos(nanos)));
             pace.room()
         };
-        assert_eq!([2000, 4000, 1_000_000_000, 0].map(&mut room_at), [50, 25, 8, 200]);
+        assert_eq!([2000, 4000, 1_000_000_000, 0].map(&mut room_at), [50, 25, 16, 200]);
     }
 }

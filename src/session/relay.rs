@@ -2,9 +2,10 @@
 //!
 //! A thread takes its own batch through all stages, so that a record never leaves the core that made it. The
 //! stages that have state are taken in turns, in the order of the batches; the two threads leapfrog each other.
+//!
+//! A thread finishes its batch before it waits for the source. The other may be waiting for a turn while it has that.
 
 use std::{
-    mem,
     sync::atomic::{AtomicBool, Ordering},
     thread,
 };
@@ -65,26 +66,20 @@ impl<'a, O: Observer> Stages<'a, O> {
         source: &Mutex<(&mut Source, &mut T)>,
         select: impl FnMut(&mut Record, &mut Printout) -> bool,
     ) {
-        let mut worker = Worker { stages: self, select, pace: Pace::new(), held: None, spare: None };
+        let mut worker = Worker { stages: self, select, pace: Pace::new() };
         let mut batch = Batch::new(self.admission);
         batch.room = worker.pace.room();
         loop {
             let mut front = worker.pace.wait(|| source.is_locked(), || source.lock());
             let (source, tap) = &mut *front;
             if source.has_ended || self.is_broken_off() {
-                drop(front);
-                return worker.release();
-            }
-            // Nothing may be held back while this thread waits for input.
-            if source.is_idle {
-                worker.release();
+                return;
             }
             source.fill(&mut batch, *tap, || self.is_broken_off(), |full| worker.pass_on(full));
             drop(front);
             worker.pace.is_leisurely = batch.idle.is_some();
             worker.pass_on(&mut batch);
             if let Some(rest) = self.sideline.review(worker.pace.take_waited()) {
-                worker.release();
                 self.sideline.sit_out(rest);
                 worker.pace = Pace::new();
             }
@@ -97,46 +92,27 @@ struct Worker<'s, 'a, O: Observer, F> {
     stages: &'s Stages<'a, O>,
     select: F,
     pace: Pace,
-    /// A batch that was ready before the one ahead of it. Going on meanwhile lets the faster core do more of the work.
-    held: Option<Batch>,
-    spare: Option<Batch>,
 }
 
 impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O, F> {
-    /// Takes a batch through the stages, and leaves an empty one in its place.
+    /// Takes a batch through the stages, and leaves it empty.
     fn pass_on(&mut self, batch: &mut Batch) {
         let payloads = batch.len();
-        let Stages { recognizer, decoder, observer, admission, with_names, .. } = self.stages;
+        let Stages { recognizer, decoder, observer, with_names, .. } = self.stages;
         recognizer.take(batch.ticket, &mut self.pace, |recognizer| batch.recognize(recognizer));
         if *with_names {
             batch.annotate();
         }
         decoder.take(batch.ticket, &mut self.pace, |decoder| batch.relate(&mut decoder.lock()));
         batch.select(&mut self.select);
-        self.release();
-        if observer.is_due(batch.ticket) || batch.idle.is_some() {
-            self.deliver(batch);
-        } else {
-            self.held = Some(mem::replace(batch, self.spare.take().unwrap_or_else(|| Batch::new(*admission))));
-        }
-        self.pace.lap(payloads);
-        batch.room = self.pace.room();
-    }
-
-    fn release(&mut self) {
-        if let Some(mut held) = self.held.take() {
-            self.deliver(&mut held);
-            self.spare = Some(held);
-        }
-    }
-
-    fn deliver(&mut self, batch: &mut Batch) {
-        self.stages.observer.take(batch.ticket, &mut self.pace, |observer| {
+        observer.take(batch.ticket, &mut self.pace, |observer| {
             if !self.stages.is_broken_off() && batch.deliver(*observer).is_break() {
                 self.stages.break_off();
             }
         });
         batch.clear();
+        self.pace.lap(payloads);
+        batch.room = self.pace.room();
     }
 }
 

@@ -15,16 +15,14 @@ pub(super) struct Source {
     pub(super) times: Option<(Time, Time)>,
     pub(super) error: Option<CaptureError>,
     pub(super) has_ended: bool,
-    /// Input has paused, so that the next batch may be long in coming.
-    pub(super) is_idle: bool,
     /// How many batches it has filled.
     tickets: u64,
 }
 
 impl Source {
     pub(super) fn new(frames: Frames, carriers: Carriers) -> Self {
-        let (frame_count, times, error, has_ended, is_idle, tickets) = Default::default();
-        Self { frames, carriers, frame_count, times, error, has_ended, is_idle, tickets }
+        let (frame_count, times, error, has_ended, tickets) = Default::default();
+        Self { frames, carriers, frame_count, times, error, has_ended, tickets }
     }
 
     /// Reads until `batch` is full, input pauses or ends, or `is_broken_off`. One frame may complete any number of
@@ -36,13 +34,13 @@ impl Source {
         is_broken_off: impl Fn() -> bool,
         overflow: impl FnMut(&mut Batch),
     ) {
-        let start = self.times.map(|(first, _)| first);
-        let mut collector = Collector { batch, start, tickets: &mut self.tickets, overflow };
+        batch.start = self.times.map(|(first, _)| first);
+        let mut collector = Collector { batch, tickets: &mut self.tickets, overflow };
         while !(collector.batch.is_full() || self.has_ended || collector.batch.idle.is_some() || is_broken_off()) {
             match self.frames.advance() {
                 Ok(Advance::Frame) => {
                     let frame = self.frames.frame();
-                    let first = *collector.start.get_or_insert(frame.info.time);
+                    let first = *collector.batch.start.get_or_insert(frame.info.time);
                     (self.times, self.frame_count) = (Some((first, frame.info.time)), frame.info.number);
                     self.has_ended = tap.frame(frame).is_break();
                     self.carriers.frame(frame, &mut collector);
@@ -57,15 +55,12 @@ impl Source {
                 }
             }
         }
-        self.is_idle = collector.batch.idle.is_some();
         collector.give_ticket();
     }
 }
 
 struct Collector<'a, F> {
     batch: &'a mut Batch,
-    /// It is kept here since `overflow` may leave another batch.
-    start: Option<Time>,
     tickets: &'a mut u64,
     overflow: F,
 }
@@ -87,7 +82,6 @@ impl<F: FnMut(&mut Batch)> Collector<'_, F> {
 impl<F: FnMut(&mut Batch)> Sink for Collector<'_, F> {
     fn arrival(&mut self, arrival: &Arrival) {
         self.make_room();
-        self.batch.start = self.start;
         self.batch.arrival(arrival);
     }
 

@@ -19,7 +19,7 @@ impl<T> Turns<T> {
     }
 
     /// Whether all lower tickets have had their turn.
-    pub(super) fn is_due(&self, ticket: u64) -> bool {
+    fn is_due(&self, ticket: u64) -> bool {
         self.next.load(Ordering::Acquire) >= ticket
     }
 

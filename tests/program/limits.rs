@@ -74,6 +74,25 @@ fn flows_that_never_end_are_evicted_and_that_is_said() {
 }
 
 #[test]
+fn segments_that_complete_several_batches_do_not_stall_the_threads() {
+    let (mut pcap, mut sequence) = (Pcap::default(), 1);
+    pcap.tcp((1, 2), 0, &[]);
+    let control = b"\x01\x82\x14\x82\xf6\x84\x01\x01\x22\x05";
+    let mut transfers = (0..).map(|id| wire::tcpcl_transfer(id, &wire::bundle(MANAGER, AGENT, id, control)));
+    let counts = [[1; 99].as_slice(), &[600]].concat().repeat(30);
+    let segments = counts.iter().map(|count| transfers.by_ref().take(*count).flatten().collect());
+    for segment in [wire::tcpcl_opening()].into_iter().chain(segments) {
+        pcap.tcp((1, 2), sequence, &segment);
+        sequence += segment.len() as u32;
+    }
+    let frames: String = (3..).zip(counts).map(|(frame, count)| format!("{frame}\n").repeat(count)).collect();
+    // Threads that vie for the cores meet in more orders.
+    let script = "cat > $T/in; for run in 1 2 3 4; do timeout -s KILL 300 ampscope dump $T/in -T fields -e frame.number \
+        > $T/out$run || echo stalled & done; wait; cat $T/out?";
+    assert!(feed(script, &pcap.bytes).ok() == frames.repeat(4));
+}
+
+#[test]
 fn a_text_file_without_end_is_refused() {
     feed("ulimit -d 300000; ampscope decode --file /dev/zero", b"").refused("limit");
 }
