@@ -6,9 +6,14 @@ use std::ptr;
 use foldhash::HashMap;
 
 use super::row;
-use crate::tree::{Node, Span, Stored};
+use crate::{
+    support::printout::SHORT,
+    tree::{Node, Stored},
+};
 
 const SLOTS: usize = 4096;
+/// A field's numbers that lie further from 0 share one slot. Many never come again, and each would fetch a slot from slow memory.
+const SMALL: u64 = 64;
 
 /// All that decides how a node without a label or text of its own reads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,15 +45,17 @@ impl Key {
 
     #[inline(always)]
     fn slot(self) -> usize {
-        let mixed = (self.field as u64 ^ self.number.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let class = self.number.wrapping_add(SMALL).min(2 * SMALL);
+        let mixed = (self.field as u64 ^ class.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (mixed >> (u64::BITS - SLOTS.ilog2())) as usize
     }
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(align(64))] // It fills one cache line.
 struct Caption {
     key: Key,
-    text: [u8; Captions::SIZE],
+    text: [u8; SHORT],
     length: usize,
 }
 
@@ -58,18 +65,15 @@ pub(super) struct Captions(Box<[Caption; SLOTS]>);
 
 impl Default for Captions {
     fn default() -> Self {
-        let empty = Caption { key: Key::default(), text: [0; Self::SIZE], length: 0 };
+        let empty = Caption { key: Key::default(), text: [0; SHORT], length: 0 };
         Self(vec![empty; SLOTS].try_into().expect("it has that length"))
     }
 }
 
 impl Captions {
-    /// The longest that is kept.
-    pub(super) const SIZE: usize = 64;
-
     /// The caption for `key` and whatever lies behind it, and its length.
     #[inline(always)]
-    pub(super) fn get(&self, key: Key) -> Option<(&[u8; Self::SIZE], usize)> {
+    pub(super) fn get(&self, key: Key) -> Option<(&[u8; SHORT], usize)> {
         Some(&self.0[key.slot()]).filter(|caption| caption.key == key).map(|caption| (&caption.text, caption.length))
     }
 
@@ -82,23 +86,30 @@ impl Captions {
     }
 }
 
-/// A number, its bytes and its depth.
-type Place = (Key, Span, usize);
+/// The rows of a number and of the bit fields in it.
+#[derive(Clone, Debug)]
+pub(super) struct Word {
+    pub(super) text: Box<[u8]>,
+    /// Where each row starts.
+    pub(super) starts: Box<[usize]>,
+}
 
-/// The whole rows of numbers and of the bit fields in them.
+/// Words by their number and depth. The offset and length in their rows are those of the first time.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Words(HashMap<Place, Box<[u8]>>);
+pub(super) struct Words(HashMap<(Key, usize), Word>);
 
 impl Words {
     #[inline]
-    pub(super) fn get(&self, place: Place) -> Option<&[u8]> {
-        self.0.get(&place).map(|rows| &**rows)
+    pub(super) fn get(&self, key: Key, depth: usize) -> Option<&Word> {
+        self.0.get(&(key, depth))
     }
 
-    pub(super) fn keep(&mut self, place: Place, rows: &[u8]) {
+    pub(super) fn keep(&mut self, key: Key, depth: usize, text: &[u8]) {
         if self.0.len() >= SLOTS {
             self.0.clear();
         }
-        self.0.insert(place, rows.into());
+        let ends = memchr::memchr_iter(b'\n', text).map(|end| end + 1);
+        let starts = [0].into_iter().chain(ends).filter(|start| *start < text.len()).collect();
+        self.0.insert((key, depth), Word { text: text.into(), starts });
     }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Row<'a> {
 impl<'a> Row<'a> {
     /// That of a node with no finding in it.
     #[inline(always)]
-    fn of(node: Node<'a>, depth: usize, place: Place) -> Self {
+    pub(super) fn of(node: Node<'a>, depth: usize, place: Place) -> Self {
         Self {
             depth,
             item: Item::Node(node),
@@ -64,13 +64,11 @@ struct Walker<'a, V> {
     findings: SmallVec<[((usize, usize), Located<'a>); 4]>,
     /// Each node that holds an alarming finding, and each node around it; sorted.
     alarms: Vec<((usize, usize), Severity)>,
-    /// The [`bit`] of each node in either list, which spares nearly all others the search.
-    marked: u64,
 }
 
 /// Calls `visit` with each row of a [complete](Record::complete) record. It returns whether to go into that row.
 pub(crate) fn walk<'a>(record: &'a Record, visit: impl FnMut(Row<'a>) -> bool) {
-    let mut walker = Walker { record, visit, findings: SmallVec::new(), alarms: Vec::new(), marked: 0 };
+    let mut walker = Walker { record, visit, findings: SmallVec::new(), alarms: Vec::new() };
     for located in record.located() {
         let (node, tree) = (record.node_of(located), tree_key(record, located.place));
         walker.findings.push((node.map_or((0, NodeId::NONE.index()), |node| (tree, node.id().index())), located));
@@ -82,8 +80,6 @@ pub(crate) fn walk<'a>(record: &'a Record, visit: impl FnMut(Row<'a>) -> bool) {
     }
     walker.findings.sort_by_key(|(node, _)| *node);
     walker.alarms.sort_unstable_by_key(|&(node, alarm)| (node, std::cmp::Reverse(alarm)));
-    let keys = walker.findings.iter().map(|(key, _)| key).chain(walker.alarms.iter().map(|(key, _)| key));
-    walker.marked = keys.fold(0, |marked, (_, node)| marked | bit(*node));
     walker.record_rows();
 }
 
@@ -91,8 +87,8 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
     fn record_rows(&mut self) {
         let record = self.record;
         let fact = |field| record.facts().find(|root| root.field() == field);
-        if let Some(frame) = fact(&facts::FRAME).filter(|frame| self.fact(*frame, 0, Place::Layer(0), None)) {
-            self.facts_in(frame, Place::Layer(0));
+        if let Some(frame) = fact(&facts::FRAME).filter(|frame| self.heading(*frame, Place::Layer(0), None)) {
+            self.rows(frame.children(), 1, Place::Layer(0), 0);
         }
         for layer in record.layers() {
             self.nodes(layer.root().alone(), 0, Place::Layer(layer.index));
@@ -100,47 +96,58 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
         self.nodes(record.proxy.tree.roots(), 0, Place::Identity);
         let alarm = record.findings().filter_map(|finding| finding.rule.alarm()).max();
         let heading = fact(&facts::AMP);
-        if heading.is_none_or(|heading| self.fact(heading, 0, Place::Pdu, alarm)) {
+        if heading.is_none_or(|heading| self.heading(heading, Place::Pdu, alarm)) {
             let depth = usize::from(heading.is_some());
             self.findings_at((0, NodeId::NONE.index()), depth);
             self.nodes(record.tree(), depth, Place::Pdu);
-            heading.into_iter().for_each(|heading| self.facts_in(heading, Place::Pdu));
+            heading.into_iter().for_each(|heading| self.rows(heading.children(), 1, Place::Pdu, 0));
         }
     }
 
     /// Returns whether to go into it.
-    fn fact(&mut self, node: Node<'a>, depth: usize, place: Place, alarm: Option<Severity>) -> bool {
-        let span = Span::at(0, if depth == 0 { self.record.bytes_at(place).len() } else { 0 });
-        (self.visit)(Row { span, alarm, ..Row::of(node, depth, place) })
-    }
-
-    fn facts_in(&mut self, heading: Node<'a>, place: Place) {
-        for fact in heading.children() {
-            self.fact(fact, 1, place, None);
-        }
+    fn heading(&mut self, node: Node<'a>, place: Place, alarm: Option<Severity>) -> bool {
+        let span = Span::at(0, self.record.bytes_at(place).len());
+        (self.visit)(Row { span, alarm, ..Row::of(node, 0, place) })
     }
 
     fn nodes(&mut self, nodes: Nodes<'a>, depth: usize, place: Place) {
-        for node in nodes {
-            if self.marked & bit(node.id().index()) != 0 {
-                self.marked_node(node, depth, place);
-            } else if (self.visit)(Row::of(node, depth, place)) && node.has_children() {
-                self.nodes(node.children(), depth + 1, place);
+        let tree = tree_key(self.record, place);
+        let keys = self.findings.iter().map(|(key, _)| key).chain(self.alarms.iter().map(|(key, _)| key));
+        let marked = keys.filter(|(other, _)| *other == tree).fold(0, |marked, (_, node)| marked | bit(*node));
+        self.rows(nodes, depth, place, marked);
+    }
+
+    /// `marked` has the [`bit`] of each node with a finding in it, which spares nearly all others the search.
+    #[inline(never)]
+    fn rows(&mut self, nodes: Nodes<'a>, top: usize, place: Place, marked: u64) {
+        for root in nodes {
+            let mut next = Some((root, 0));
+            while let Some((node, level)) = next {
+                let goes_in = match marked & bit(node.id().index()) {
+                    0 => (self.visit)(Row::of(node, top + level, place)),
+                    _ => self.marked_node(node, top + level, place),
+                };
+                next = match node.children().next().filter(|_| goes_in) {
+                    Some(child) => Some((child, level + 1)),
+                    None => node.following(level),
+                };
             }
         }
     }
 
+    /// Visits a node and its own findings. Returns whether to go into it.
     #[inline(never)]
-    fn marked_node(&mut self, node: Node<'a>, depth: usize, place: Place) {
+    fn marked_node(&mut self, node: Node<'a>, depth: usize, place: Place) -> bool {
         let key = (tree_key(self.record, place), node.id().index());
         let worst = self.alarms.get(self.alarms.partition_point(|(other, _)| *other < key));
         let alarm = worst.filter(|(other, _)| *other == key).map(|(_, alarm)| *alarm);
         let has_findings = self.findings.binary_search_by_key(&key, |(other, _)| *other).is_ok();
         let has_children = node.has_children() || has_findings;
-        if (self.visit)(Row { alarm, has_children, has_findings, ..Row::of(node, depth, place) }) && has_children {
+        let goes_in = (self.visit)(Row { alarm, has_children, has_findings, ..Row::of(node, depth, place) });
+        if goes_in && has_findings {
             self.findings_at(key, depth + 1);
-            self.nodes(node.children(), depth + 1, place);
         }
+        goes_in
     }
 
     #[inline(never)]

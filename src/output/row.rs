@@ -42,7 +42,7 @@ pub(super) fn is_bracketed(node: Node<'_>, depth: usize) -> bool {
 }
 
 /// The offset and length, or blanks in their place, and the indentation.
-pub(super) fn margin(out: &mut String, span: Option<Span>, depth: usize, palette: Palette) {
+fn margin(out: &mut String, span: Option<Span>, depth: usize, palette: Palette) {
     match span {
         Some(span) => palette.paint(out, Ink::Faint, |out| {
             out.padded(span.start() as u64, NUMBER_WIDTH, ' ');
@@ -77,7 +77,7 @@ fn node(out: &mut String, node: Node<'_>, Row { depth, alarm, .. }: Row<'_>, pal
     }
 }
 
-pub(super) fn finding(out: &mut String, Finding { rule, message, .. }: &Finding, palette: Palette) {
+fn finding(out: &mut String, Finding { rule, message, .. }: &Finding, palette: Palette) {
     palette.paint(out, Ink::of(rule.alarm()), |out| {
         let [level, blank, code] = rule.title();
         out.extend(["! ", level, blank, code, ": "]);

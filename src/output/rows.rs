@@ -11,27 +11,44 @@ use super::{
     row::{self, GUTTER, INDENT, NUMBER_WIDTH},
 };
 use crate::{
-    session::Record,
+    session::{Place, Record},
     support::{
         ascii::is_harmless,
-        printout::{Excerpt, PaddedBytes, Printout},
+        printout::{Excerpt, PaddedBytes, Printout, SHORT},
+        text::Append,
     },
-    tree::{Finding, Node, Span},
+    tree::{Node, Span},
 };
 
 /// The widest margin that is written in one piece.
 const MAX_MARGIN: usize = 48;
 
-/// Small numbers, each filled with blanks on the left to its width, and on the right to a size that is quick to copy.
-static NUMBERS: [[u8; 8]; 1024] = {
-    let (mut table, mut number) = ([*b"    0   "; 1024], 1);
+/// It holds a margin, a label, a text, and the marks around them.
+type Room = [u8; MAX_MARGIN + 2 * SHORT + 8];
+
+/// The characters of a number that is filled with blanks to its width, as the bytes of a little-endian integer.
+type Column = u64;
+
+/// None if the number is wider than its column.
+const fn column(mut number: usize) -> Option<Column> {
+    let (mut column, mut place) = (*b"    0\0\0\0", NUMBER_WIDTH);
+    while number > 0 && place > 0 {
+        place -= 1;
+        column[place] = b'0' + (number % 10) as u8;
+        number /= 10;
+    }
+    if number == 0 { Some(u64::from_le_bytes(column)) } else { None }
+}
+
+#[cold]
+fn large_column(number: usize) -> Option<Column> {
+    column(number)
+}
+
+static SMALL_COLUMNS: [Column; 1024] = {
+    let (mut table, mut number) = ([0; 1024], 0);
     while number < table.len() {
-        let (mut rest, mut place) = (number, NUMBER_WIDTH);
-        while rest > 0 {
-            place -= 1;
-            table[number][place] = b'0' + (rest % 10) as u8;
-            rest /= 10;
-        }
+        table[number] = column(number).unwrap();
         number += 1;
     }
     table
@@ -74,138 +91,133 @@ struct Plain<'a> {
 impl Plain<'_> {
     /// Returns whether the rows within it are still to be written.
     #[inline(always)]
-    fn row(&mut self, Row { item, depth, has_children, has_findings, .. }: Row<'_>) -> bool {
+    fn row(&mut self, row: Row<'_>) -> bool {
+        let Row { item, depth, has_children, has_findings, .. } = row;
         match item {
             Item::Node(node) if has_children && !has_findings && node.has_only_bits() => {
                 self.word(node, depth);
                 return false;
             }
             Item::Node(node) => self.node(node, depth),
-            Item::Finding(located) => self.finding(located.finding, depth),
+            Item::Finding(_) => self.push_row(row),
         }
         true
     }
 
-    /// Writes a number and its bit fields.
+    /// Writes a number and its bit fields, or a lone bit field.
     #[inline(never)]
     fn word(&mut self, node: Node<'_>, depth: usize) {
-        let (place, start) = (Key::of(node, depth).map(|key| (key, node.span(), depth)), self.out.len());
-        if let Some(rows) = place.and_then(|place| self.words.get(place)) {
-            return self.out.push(rows);
-        }
-        self.subtree(node, depth);
-        if let Some(place) = place {
-            self.words.keep(place, self.out.since(start));
+        let start = self.out.len();
+        let Some((key, margin)) = Key::of(node, depth).zip(Margin::small(row::span_of(node), depth)) else {
+            return self.subtree(node, depth);
+        };
+        if let Some(word) = self.words.get(key, depth) {
+            self.out.push(&word.text);
+            let rows = self.out.since_mut(start);
+            word.starts.iter().for_each(|row| rows[*row..][..GUTTER].copy_from_slice(&margin.start[..GUTTER]));
+        } else {
+            self.subtree(node, depth);
+            self.words.keep(key, depth, self.out.since(start));
         }
     }
 
     fn subtree(&mut self, node: Node<'_>, depth: usize) {
-        self.node(node, depth);
+        self.the_long_way(node, depth);
         node.children().for_each(|child| self.subtree(child, depth + 1));
     }
 
     #[inline(always)]
     fn node(&mut self, node: Node<'_>, depth: usize) {
+        let Some(margin) = Margin::small(row::span_of(node), depth) else { return self.the_long_way(node, depth) };
         let key = Key::of(node, depth);
-        if !key.is_some_and(|key| self.repeat(node, key, depth)) {
-            let caption = self.compose(node, depth);
-            if let Some(key) = key {
-                self.captions.keep(key, self.out.since(caption));
-            }
+        if let Some((text, length)) = key.and_then(|key| self.captions.get(key)) {
+            margin.write(self.out.room())[..SHORT].copy_from_slice(text);
+            return self.out.advance(margin.width + length);
+        }
+        let start = self.out.len() + margin.width;
+        self.compose(node, depth, margin);
+        if let Some(key) = key {
+            self.captions.keep(key, self.out.since(start));
         }
     }
 
-    /// Writes a node's row with a caption that was kept. Returns whether it could.
+    /// Writes a node's row from its parts.
     #[inline(always)]
-    fn repeat(&mut self, node: Node<'_>, key: Key, depth: usize) -> bool {
-        let Some((text, length)) = self.captions.get(key) else { return false };
-        let Some(margin) = Margin::small(row::span_of(node), depth) else { return false };
-        self.out.fill(|room: &mut [u8; MAX_MARGIN + Captions::SIZE]| {
-            margin.write(room);
-            room[margin.width..][..Captions::SIZE].copy_from_slice(text);
-            margin.width + length
-        });
-        true
-    }
-
-    /// Writes a node's row from its parts. Returns where its caption starts.
-    #[inline(never)]
-    fn compose(&mut self, node: Node<'_>, depth: usize) -> usize {
-        self.margin(row::span_of(node), depth);
-        let (start, is_bracketed) = (self.out.len(), row::is_bracketed(node, depth));
-        if let Some(mask) = node.mask() {
-            self.push_made(|text| outline::write_bits(text, node, mask));
-        } else if is_bracketed {
-            self.out.push_all(b"[");
-        }
-        self.out.push_excerpt(node.label_excerpt());
-        match node.text_excerpt() {
-            Some(Excerpt { length: 0, .. }) => {}
-            Some(text) => {
-                self.out.push_all(b": ");
-                self.out.push_excerpt(text);
-            }
-            None if node.content().is_some_and(Span::is_empty) => {}
-            None => {
-                self.out.push_all(b": ");
-                self.push_made(|text| node.write_safe_value(text));
-            }
-        }
-        if is_bracketed {
-            self.out.push_all(b"]\n")
+    fn compose(&mut self, node: Node<'_>, depth: usize, margin: Margin) {
+        let (label, length) = match (node.mask(), node.label_excerpt().short()) {
+            (None, Some(label)) => label,
+            (Some(_), _) if !node.has_children() => return self.word(node, depth),
+            _ => return self.the_long_way(node, depth),
+        };
+        let brackets = usize::from(row::is_bracketed(node, depth));
+        let text = node.text_excerpt().unwrap_or_else(|| value(self.scratch, node));
+        let room = margin.write(self.out.room());
+        room[0] = b'[';
+        room[brackets..][..SHORT].copy_from_slice(label);
+        room[brackets + length..][..2].copy_from_slice(b": ");
+        let length = brackets + length + if text.length > 0 { 2 } else { 0 };
+        let end = if brackets > 0 { b"]\n" } else { b"\n " };
+        if let Some((text, text_length)) = text.short() {
+            room[length..][..SHORT].copy_from_slice(text);
+            room[length + text_length..][..2].copy_from_slice(end);
+            self.out.advance(margin.width + length + text_length + 1 + brackets);
         } else {
-            self.out.push_all(b"\n")
+            self.out.advance(margin.width + length);
+            self.out.push(&text.source[..text.length]);
+            *self.out.room() = *end;
+            self.out.advance(1 + brackets);
         }
-        start
     }
 
     #[inline(never)]
-    fn finding(&mut self, finding: &Finding, depth: usize) {
-        self.margin(Some(finding.span), depth);
-        self.push_made(|text| row::finding(text, finding, Palette::default()));
-        self.out.push_all(b"\n");
+    fn the_long_way(&mut self, node: Node<'_>, depth: usize) {
+        self.push_row(Row::of(node, depth, Place::Pdu));
     }
 
-    #[inline(always)]
-    fn margin(&mut self, span: Option<Span>, depth: usize) {
-        match Margin::small(span, depth) {
-            Some(margin) => self.out.fill(|room: &mut [u8; MAX_MARGIN]| {
-                margin.write(room);
-                margin.width
-            }),
-            None => self.push_made(|text| row::margin(text, span, depth, Palette::default())),
-        }
-    }
-
-    #[inline(always)]
-    fn push_made(&mut self, write: impl FnOnce(&mut String)) {
+    #[inline(never)]
+    fn push_row(&mut self, row: Row<'_>) {
         self.scratch.clear();
-        write(self.scratch);
+        row::write(self.scratch, row, Palette::default());
         self.out.push(self.scratch.as_bytes());
     }
+}
+
+/// Makes the text of a node that has none ready.
+#[inline(never)]
+fn value<'s>(scratch: &'s mut String, node: Node<'_>) -> Excerpt<'s> {
+    scratch.clear();
+    node.write_safe_value(scratch);
+    let length = scratch.len();
+    scratch.spaces(SHORT);
+    Excerpt { source: scratch.as_bytes(), length }
 }
 
 /// A margin that can be put together from tables.
 #[derive(Clone, Copy)]
 struct Margin {
-    numbers: [[u8; 8]; 2],
+    /// Its first characters: both columns, and blanks.
+    start: [u8; 16],
     width: usize,
 }
 
 impl Margin {
     #[inline(always)]
     fn small(span: Option<Span>, depth: usize) -> Option<Self> {
-        let numbers = match span {
-            Some(span) => [*NUMBERS.get(span.start())?, *NUMBERS.get(span.len())?],
-            None => [[b' '; 8]; 2],
-        };
-        (depth <= (MAX_MARGIN - GUTTER) / INDENT).then(|| Self { numbers, width: GUTTER + INDENT * depth })
+        let look_up = |number| SMALL_COLUMNS.get(number).copied().or_else(|| large_column(number)).map(u128::from);
+        // A digit has the bit of a blank, and so comes through unchanged.
+        let mut start = u128::from_le_bytes([b' '; 16]);
+        if let Some(span) = span {
+            start |= look_up(span.start())? | look_up(span.len())? << (8 * NUMBER_WIDTH);
+        }
+        let width = GUTTER + INDENT * depth;
+        (depth <= (MAX_MARGIN - GUTTER) / INDENT).then_some(Self { start: start.to_le_bytes(), width })
     }
 
+    /// Fills the start of `room`, and returns what lies after it.
     #[inline(always)]
-    fn write(self, room: &mut [u8]) {
-        room[..8].copy_from_slice(&self.numbers[0]);
-        room[NUMBER_WIDTH..][..8].copy_from_slice(&self.numbers[1]);
-        room[GUTTER..MAX_MARGIN].fill(b' ');
+    fn write(self, room: &mut Room) -> &mut [u8] {
+        room[..self.start.len()].copy_from_slice(&self.start);
+        room[self.start.len()..MAX_MARGIN].fill(b' ');
+        &mut room[self.width..]
     }
 }

@@ -65,12 +65,12 @@ impl Clock {
     pub(crate) fn write(&mut self, out: &mut String, record: &Record) {
         use TimeFormat::*;
         let Some((time, first)) = record.time().zip(record.bookmark.start) else { return };
-        let since = match (self.format, time.timestamp()) {
-            (Relative, _) => first,
-            (Delta, _) => record.bookmark.arrival.trail.frame.time_before,
-            (DeltaDisplayed, _) => self.last_shown.replace(time).unwrap_or(time),
-            (Epoch, _) | (_, None) => Time::UNIX_EPOCH,
-            (format, Some(timestamp)) => {
+        let since = match self.format {
+            Relative => first,
+            Delta => record.bookmark.arrival.trail.frame.time_before,
+            DeltaDisplayed => self.last_shown.replace(time).unwrap_or(time),
+            Epoch => Time::UNIX_EPOCH,
+            format if let Some(timestamp) = time.timestamp() => {
                 let civil = self.zone.to_datetime(timestamp);
                 match format {
                     LocalDate | UtcDate => put!(out, "{} ", civil.date()),
@@ -79,6 +79,7 @@ impl Clock {
                 }
                 return Time::write_clock(out, civil, Some(6));
             }
+            _ => Time::UNIX_EPOCH,
         };
         let elapsed = time - since;
         let (is_negative, seconds, _) = elapsed.magnitude();

@@ -12,6 +12,14 @@ pub(crate) struct Excerpt<'a> {
     pub(crate) length: usize,
 }
 
+impl<'a> Excerpt<'a> {
+    /// Its bytes and whatever follows them, and its length, if it can be copied so.
+    #[inline(always)]
+    pub(crate) fn short(self) -> Option<(&'a [u8; SHORT], usize)> {
+        self.source.first_chunk().filter(|_| self.length <= SHORT).map(|piece| (piece, self.length))
+    }
+}
+
 /// UTF-8 that is written as text or, faster where pieces are small, as bytes.
 ///
 /// A `String` can take bytes only by checking them, and has no room beyond its end to copy too much into.
@@ -77,37 +85,23 @@ impl PaddedBytes {
         &self.room[start..self.length]
     }
 
-    /// Lets `write` fill the next `SIZE` bytes, and keeps as many as it returns.
+    pub(crate) fn since_mut(&mut self, start: usize) -> &mut [u8] {
+        &mut self.room[start..self.length]
+    }
+
+    /// The next `SIZE` bytes, to be written to.
     #[inline(always)]
-    pub(crate) fn fill<const SIZE: usize>(&mut self, write: impl FnOnce(&mut [u8; SIZE]) -> usize) {
-        loop {
-            match self.room.get_mut(self.length..self.length + SIZE).and_then(<[u8]>::as_mut_array) {
-                Some(room) => return self.length += write(room),
-                None => self.grow(SIZE),
-            }
+    pub(crate) fn room<const SIZE: usize>(&mut self) -> &mut [u8; SIZE] {
+        if self.room.len() - self.length < SIZE {
+            self.grow(SIZE);
         }
+        self.room[self.length..].first_chunk_mut().expect("it has grown")
     }
 
+    /// Keeps the first `length` bytes of the room.
     #[inline(always)]
-    pub(crate) fn push_excerpt(&mut self, Excerpt { source, length }: Excerpt<'_>) {
-        match source.first_chunk::<SHORT>().filter(|_| length <= SHORT) {
-            Some(piece) => self.push_piece(piece, length),
-            None => self.push(&source[..length]),
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn push_all<const SIZE: usize>(&mut self, piece: &[u8; SIZE]) {
-        self.push_piece(piece, SIZE);
-    }
-
-    /// Appends the first `length` bytes of `piece`.
-    #[inline(always)]
-    fn push_piece<const SIZE: usize>(&mut self, piece: &[u8; SIZE], length: usize) {
-        self.fill(|room| {
-            *room = *piece;
-            length
-        });
+    pub(crate) fn advance(&mut self, length: usize) {
+        self.length += length;
     }
 
     #[inline]
@@ -136,10 +130,12 @@ mod tests {
         for length in (0..80).chain([source.len()]) {
             let mut next = Printout::default();
             next.text().push('→');
-            next.bytes().push_excerpt(Excerpt { source: source.as_bytes(), length });
+            next.bytes().push(&source.as_bytes()[..length]);
+            *next.bytes().room() = *b"kept, and not";
+            next.bytes().advance(4);
             next.text().push('\n');
             printout.append(&next);
-            expected += &format!("→{}\n", &source[..length]);
+            expected += &format!("→{}kept\n", &source[..length]);
         }
         let mut written = Vec::new();
         printout.write_to(&mut written).unwrap();

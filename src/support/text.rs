@@ -36,13 +36,13 @@ const TRIPLES: &str = {
 /// What output code appends to its buffers.
 pub(crate) trait Append {
     fn put(&mut self, text: fmt::Arguments<'_>);
-    fn number(&mut self, number: impl itoa::Integer + TryInto<u16>);
+    fn number(&mut self, number: impl itoa::Integer + TryInto<u32>);
     /// A number below 100.
     fn two_digits(&mut self, number: u8);
     /// A number below 1000.
     fn three_digits(&mut self, number: u32);
     /// `name (number)`, or the number alone.
-    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u16>);
+    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u32>);
     /// Decimal, filled with `fill` on the left up to `width`.
     fn padded(&mut self, number: u64, width: usize, fill: char);
     /// Lower-case hex.
@@ -61,11 +61,11 @@ impl Append for String {
     }
 
     #[inline]
-    fn number(&mut self, number: impl itoa::Integer + TryInto<u16>) {
+    fn number(&mut self, number: impl itoa::Integer + TryInto<u32>) {
         match number.try_into() {
             Ok(small @ ..10) => self.push(char::from(b'0' + small as u8)),
             Ok(small @ ..100) => self.two_digits(small as u8),
-            Ok(small @ ..1000) => self.three_digits(small.into()),
+            Ok(small @ ..1000) => self.three_digits(small),
             _ => write_long_number(self, number),
         }
     }
@@ -83,7 +83,7 @@ impl Append for String {
     }
 
     #[inline]
-    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u16>) {
+    fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u32>) {
         let Some(name) = name else { return self.number(number) };
         self.push_str(name);
         self.push_str(" (");
@@ -93,10 +93,9 @@ impl Append for String {
 
     #[inline]
     fn padded(&mut self, number: u64, width: usize, fill: char) {
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(number);
-        (digits.len()..width).for_each(|_| self.push(fill));
-        self.push_str(digits);
+        let digits = 1 + number.checked_ilog10().unwrap_or(0) as usize;
+        (digits..width).for_each(|_| self.push(fill));
+        self.number(number);
     }
 
     fn hex(&mut self, bytes: &[u8]) {
@@ -153,8 +152,14 @@ impl Append for String {
 }
 
 #[inline(never)]
-fn write_long_number(out: &mut String, number: impl itoa::Integer) {
-    out.push_str(itoa::Buffer::new().format(number));
+fn write_long_number(out: &mut String, number: impl itoa::Integer + TryInto<u32>) {
+    match number.try_into() {
+        Ok(number @ ..1_000_000) => {
+            out.number(number / 1000);
+            out.three_digits(number % 1000);
+        }
+        _ => out.push_str(itoa::Buffer::new().format(number)),
+    }
 }
 
 fn write_escaped(out: &mut String, mut text: &str) {
@@ -252,6 +257,16 @@ mod tests {
         out.json(text);
         assert!(!out.chars().any(steers_terminal));
         assert_eq!(serde_json::from_str::<String>(&out).unwrap(), text);
+    }
+
+    #[test]
+    fn numbers_read_as_the_standard_library_has_them() {
+        for number in (0..19).flat_map(|power| [-1, 0, 1].map(|step| 10_i64.pow(power) + step)) {
+            let mut out = String::new();
+            out.number(-number);
+            out.padded(number as u64, 5, ' ');
+            assert_eq!(out, format!("{}{number:5}", -number));
+        }
     }
 
     #[test]

@@ -59,29 +59,30 @@ impl FieldType {
 
 /// The declaration of a field, such as `amp.opcode`. [`fields`](crate::fields) lists them all.
 #[derive(Debug)]
+#[repr(C, align(64))] // What adding a node reads lies in one cache line, and what showing it reads in the next.
 pub struct Field {
-    name: &'static str,
-    label: &'static str,
-    description: &'static str,
-    value_type: FieldType,
-    /// Its label and zeros after it, if it fits.
-    short_label: [u8; SHORT],
-    /// How its nodes start in JSON, put together at compile time.
-    pub(crate) json_opening: &'static str,
+    /// What lets it, its bit fields and its members through.
+    pub(super) sieve: Sieve,
     pub(crate) mask: u64,
-    pub(crate) names: Names,
-    /// The words that a text field can hold, where those are few.
-    pub(crate) words: &'static [&'static str],
-    pub(crate) is_hex: bool,
     /// The bit fields inside this one.
     pub(crate) bits: &'static [&'static Field],
     /// The bits that its mask reaches, and that those of its bit fields do, in whole bytes.
     pub(super) word_width: u8,
     pub(super) bits_width: u8,
+    value_type: FieldType,
+    pub(crate) is_hex: bool,
+    label: &'static str,
+    /// Its label and zeros after it, if it fits.
+    short_label: [u8; SHORT],
+    pub(crate) names: Names,
+    /// How its nodes start in JSON, put together at compile time.
+    pub(crate) json_opening: &'static str,
+    name: &'static str,
+    description: &'static str,
+    /// The words that a text field can hold, where those are few.
+    pub(crate) words: &'static [&'static str],
     /// The fields that this name stands for, as `ip.addr` does for both addresses.
     pub(crate) members: &'static [&'static Field],
-    /// What lets it, its bit fields and its members through.
-    pub(super) sieve: Sieve,
 }
 
 impl Field {

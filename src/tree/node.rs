@@ -98,6 +98,18 @@ impl<'a> Node<'a> {
         self.tree.node(self.slot.parent)
     }
 
+    /// The node that comes after this one and all within it, and its level, in a subtree whose root lies `level` up.
+    #[inline(always)]
+    pub(crate) fn following(mut self, mut level: usize) -> Option<(Self, usize)> {
+        while level > 0 {
+            if let Some(sibling) = self.tree.node(self.slot.next_sibling) {
+                return Some((sibling, level));
+            }
+            (self, level) = (self.parent()?, level - 1);
+        }
+        None
+    }
+
     /// Its value, unless it has a label or a text of its own.
     #[inline]
     pub(crate) fn bare_value(self) -> Option<&'a Stored> {
@@ -236,6 +248,7 @@ impl<'a> Node<'a> {
                 name => out.named_number(name, number),
             },
             Stored::Int(number) => out.named_number(name_in(field.names, number), number),
+            Stored::Time(time) => time.write(out, None),
             Stored::Duration(duration) => {
                 duration.write(out, None);
                 out.push_str(" s");
