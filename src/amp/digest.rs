@@ -52,7 +52,7 @@ impl Term<'_> {
 impl Scalar {
     /// Equal for equal values of one variant.
     #[inline(always)]
-    fn digest(self, tree: &Tree) -> u64 {
+    pub(super) fn digest(self, tree: &Tree) -> u64 {
         let content = match self {
             Self::Undefined | Self::Null => u64::MAX,
             Self::Bool(value) => value.into(),

@@ -9,7 +9,7 @@ use crate::{
         term::{Entry, Kind, Role, Scalar},
     },
     model::{Type, ari::is_id_text},
-    support::{digest, text::counted},
+    support::text::counted,
     tree::{Duration, Field, Rule, Span, Stored, Time},
     wire::{
         Step, Stop,
@@ -256,12 +256,7 @@ pub(super) fn pairs(decoder: &mut Decoder<'_>, count: u64) -> Step {
         let key = ari(decoder, Role::Key)?;
         match key.kind {
             Kind::Scalar(scalar) if key.declared.is_none() && key.private_type == 0 => {
-                let identity = match scalar {
-                    Scalar::Text(content) => digest((0, decoder.tree.bytes(content))),
-                    Scalar::Bytes(content) => digest((1, decoder.tree.bytes(content))),
-                    other => digest(format!("{other:?}")),
-                };
-                if !keys.insert(identity) {
+                if !keys.insert(scalar.digest(decoder.tree)) {
                     decoder.report(
                         &rule::DUPLICATE_KEY,
                         key.span,

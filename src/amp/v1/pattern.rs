@@ -5,7 +5,6 @@ use crate::{
     amp::term::Kind,
     model::ari::is_id_text,
     support::text::{Append, counted},
-    tree::Stored,
     wire::{
         Step,
         cbor::{self, Major},
@@ -25,44 +24,46 @@ pub(super) fn pattern(decoder: &mut Decoder<'_>, count: u64) -> Step {
         );
         return Ok(());
     }
-    let mut whole = String::new();
+    let mut whole = String::with_capacity(64);
     for name in PARTS {
         let (item, span) = decoder.look("a part of a pattern", cbor::item)?;
-        let Some(text) = part(item) else {
+        whole.push('(');
+        let start = whole.len();
+        if part(&mut whole, item).is_some() {
+            decoder.pass(span);
+            let value = decoder.tree.made(|out| out.push_str(&whole[start..]));
+            let node = decoder.tree.add(&field::PATTERN, span, value);
+            decoder.tree.label_as(node, |out| out.push_str(name));
+        } else {
             ari::reject(decoder, &rule::PATTERN, "true, an id, or [least, width, gap, width, …]", "something else")?;
-            whole.push_str("(?)");
-            continue;
-        };
-        decoder.pass(span);
-        let value = decoder.tree.keep(&text);
-        let node = decoder.tree.add(&field::PATTERN, span, Stored::Made(value));
-        decoder.tree.label_as(node, |out| out.push_str(name));
-        whole.extend(["(", &text, ")"]);
+            whole.replace_range(start.., "?");
+        }
+        whole.push(')');
     }
     let text = decoder.tree.keep_bytes(whole.as_bytes());
     decoder.begin(Kind::Pattern(text));
     Ok(())
 }
 
-/// The text of a well-formed item, if it is a valid part.
-fn part(item: &[u8]) -> Option<String> {
+/// Writes a well-formed item. Returns none if it is no valid part.
+fn part(text: &mut String, item: &[u8]) -> Option<()> {
     let (rest, head) = cbor::head(item).ok()?;
     match head.major() {
-        Major::Simple if head.initial == cbor::TRUE => Some("*".to_owned()),
-        Major::Text if is_id_text(rest) => String::from_utf8(rest.to_vec()).ok(),
-        Major::Array => range(&rest[..rest.len() - usize::from(head.is_indefinite())]),
-        _ => i32::try_from(head.integer()?).ok().map(|number| number.to_string()),
+        Major::Simple if head.initial == cbor::TRUE => text.push('*'),
+        Major::Text if is_id_text(rest) => text.push_str(str::from_utf8(rest).ok()?),
+        Major::Array => range(text, &rest[..rest.len() - usize::from(head.is_indefinite())])?,
+        _ => text.number(i32::try_from(head.integer()?).ok()?),
     }
+    Some(())
 }
 
-fn range(mut entries: &[u8]) -> Option<String> {
+fn range(text: &mut String, mut entries: &[u8]) -> Option<()> {
     let (least, most) = (i128::from(i32::MIN), i128::from(i32::MAX));
     let next = |entries: &mut &[u8]| {
         let head;
         (*entries, head) = cbor::head(entries).ok()?;
         if head.initial == cbor::NULL { Some(None) } else { head.integer().map(Some) }
     };
-    let mut text = String::new();
     let mut low = next(&mut entries)?.unwrap_or(least);
     loop {
         let high = match next(&mut entries)? {
@@ -83,7 +84,7 @@ fn range(mut entries: &[u8]) -> Option<String> {
             }
         }
         if entries.is_empty() {
-            return Some(text);
+            return Some(());
         }
         text.push(',');
         low = high + next(&mut entries)?.filter(|gap| *gap >= 0)? + 2;
