@@ -20,6 +20,8 @@ pub(crate) struct Pdu {
     pub(super) entries: Vec<Entry>,
     /// Those of each root lie together, in no further order.
     pub(super) references: Vec<Reference>,
+    /// Only traffic can say what one of its references means.
+    pub(super) has_open_reference: bool,
     pub(super) shelf: Shelf,
     pub(super) annotations: Annotations,
     is_described: bool,
@@ -33,7 +35,7 @@ impl Pdu {
         self.entries.clear();
         self.references.clear();
         self.annotations.clear();
-        self.is_described = false;
+        (self.has_open_reference, self.is_described) = (false, false);
     }
 
     /// Starts over as no PDU. That is quick if it is none.

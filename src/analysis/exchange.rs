@@ -1,250 +1,105 @@
-//! Pairing controls with their answers: by nonce in `amp-v1`, and by source and order before it.
+//! One control, and what became of it.
 
-use std::collections::VecDeque;
+use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::{
-    Exchange, Insight, Ledger, Link, Outcome, Passage,
-    effects::{self, Certainty},
-    periodic::Periodic,
-    rule,
-};
+use super::rule;
 use crate::{
-    amp::{
-        names::Scope,
-        render,
-        term::{Kind, MessageType, Role, Scalar, Term},
-    },
-    model::{Effects, Family, Type},
-    support::{Aging, digest},
-    tree::Detail,
+    carrier::{Notice, Sighting},
+    model::Definition,
+    tree::{Duration, Time},
 };
 
-/// How many awaited answers, and how many nonces, are remembered at least.
-const MAX_AWAITED: usize = 50_000;
-/// How many exchanges may await the very same answer, and how many of a set are searched for an unforeseen one.
-const MAX_QUEUE: usize = 256;
+/// The most answers, and further sightings, that are listed for one control or bundle.
+pub(super) const MAX_LISTED: usize = 100;
 
-/// An exchange's number, and whether it cannot do without the answer.
-type Waiter = (u64, bool);
-
-/// The exchanges that await one answer, oldest first. Nearly always there is just one.
-struct Queue {
-    first: Option<Waiter>,
-    #[expect(clippy::box_collection, reason = "it keeps the table's many entries small")]
-    others: Option<Box<VecDeque<Waiter>>>,
+/// What became of a control.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Outcome {
+    /// It calls for no answer.
+    Sent,
+    Ok,
+    Partial,
+    Unanswered,
+    Failed,
 }
 
-impl Queue {
-    fn push(&mut self, waiter: Waiter) {
-        if self.others.as_ref().is_some_and(|others| others.len() >= MAX_QUEUE) {
-            self.pop();
-        }
-        match self.first {
-            None => self.first = Some(waiter),
-            Some(_) => self.others.get_or_insert_default().push_back(waiter),
-        }
-    }
+impl Outcome {
+    pub(crate) const NAMES: [&str; 5] = ["sent", "ok", "partial", "unanswered", "failed"];
 
-    fn pop(&mut self) -> Option<Waiter> {
-        std::mem::replace(&mut self.first, self.others.as_mut().and_then(|others| others.pop_front()))
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
     }
 }
 
-/// The exchanges of one EXECSET, or of one message of an older dialect that may bring unforeseen answers.
-#[derive(Clone, Copy)]
-struct Set {
-    first: u64,
-    count: u64,
-    frame: u64,
+/// The part of an exchange that pairing goes by.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Standing {
+    /// How many answers it still calls for.
+    pub(super) pending: u16,
+    pub(super) has_failed: bool,
+    pub(super) is_inferred: bool,
+    /// Answers may come for controls that are not known: it is an unknown macro, or runs others on a condition.
+    pub(super) is_open_ended: bool,
+    /// It is a macro whose steps are not known, so whatever answers speaks for it.
+    pub(super) is_opaque: bool,
 }
 
-pub(super) struct Pairing {
-    awaited: Aging<Queue>,
-    sets: Aging<Set>,
-    effects: Effects,
-}
-
-impl Default for Pairing {
-    fn default() -> Self {
-        Self { awaited: Aging::new(MAX_AWAITED), sets: Aging::new(MAX_AWAITED), effects: Effects::default() }
+impl Standing {
+    pub(super) fn is_waiting(self) -> bool {
+        self.pending > 0 && !self.has_failed
     }
 }
 
-/// What ties results to a request: manager, agent and nonce; before `amp-v1`, only the agent. None for a null nonce.
-#[inline]
-fn channel(message: Term<'_>, passage: &Passage<'_>, agent: u64) -> Option<u64> {
-    if message.pdu().family != Family::V1 {
-        return Some(agent);
-    }
-    let nonce = message.child(Role::Nonce).filter(|nonce| nonce.scalar() != Some(Scalar::Null))?;
-    Some(digest((agent, passage.manager_key(message.message_type()?), nonce.digest())))
+/// One control, and its answers so far.
+#[derive(Clone, Debug)]
+pub(crate) struct Exchange {
+    pub(crate) request: Sighting,
+    /// The control's index among its PDU's terms.
+    pub(crate) term: u32,
+    pub(crate) responses: SmallVec<[Sighting; 1]>,
+    pub(super) time: Time,
+    /// From the control to the last answer that it called for.
+    pub(crate) delay: Option<Duration>,
+    pub(super) control: Option<Arc<Definition>>,
+    pub(super) standing: Standing,
 }
 
-impl Pairing {
-    /// Finished sets are forgotten all the time; it is a loss only where answers were still awaited.
-    pub(super) fn began_evicting(&mut self) -> bool {
-        self.awaited.began_evicting()
-    }
-
-    #[inline(never)]
-    pub(super) fn request(
-        &mut self,
-        ledger: &mut Ledger,
-        message: Term<'_>,
-        passage: &Passage<'_>,
-        scope: Scope<'_>,
-        insight: &mut Insight,
-    ) {
-        let (is_v1, channel) = (message.pdu().family == Family::V1, channel(message, passage, scope.agent));
-        let first = ledger.next_number();
-        let mut is_open_ended = false;
-        for target in message.items().filter(|target| !matches!(target.kind(), Kind::Unread)) {
-            let effects = &mut self.effects;
-            [&mut effects.results, &mut effects.reports, &mut effects.macros].into_iter().for_each(Vec::clear);
-            let certainty = match message.message_type() {
-                Some(MessageType::Production) => {
-                    effects.reports.push(target.digest());
-                    Certainty::Known
-                }
-                Some(MessageType::Define) => Certainty::Known,
-                _ => effects::gather(target, scope, effects),
-            };
-            let mut exchange = Exchange::new(passage.seen, target.index(), passage.time.unwrap_or_default());
-            exchange.control = target.definition().filter(|_| message.pdu().detail() > Detail::Line).cloned();
-            exchange.is_inferred = !is_v1 || channel.is_none();
-            (exchange.is_open_ended, exchange.is_opaque) =
-                (certainty != Certainty::Known, certainty == Certainty::Unknown);
-            is_open_ended |= exchange.is_open_ended;
-            let mut expect = |way: u64, source: u64, is_required| {
-                let waiter = (ledger.next_number(), is_required);
-                self.awaited.update(
-                    digest((way, source)),
-                    |queue| queue.push(waiter),
-                    || Queue { first: Some(waiter), others: None },
-                );
-                exchange.pending += u16::from(is_required);
-            };
-            if let Some(channel) = channel {
-                effects.results.iter().for_each(|source| expect(channel, *source, true));
-            }
-            // `report-on` sends its report without a nonce, and perhaps to another manager.
-            effects.reports.iter().for_each(|source| expect(scope.agent, *source, !is_v1));
-            // A macro that cannot be expanded is itself the source of the failure.
-            if let Some(channel) = channel.filter(|_| is_v1 && target.object_kind() != Some(Type::Ctrl)) {
-                expect(channel, target.digest(), false);
-            }
-            exchange.pending = exchange.pending.max((is_v1 && channel.is_some() && exchange.is_opaque).into());
-            ledger.push(exchange);
-        }
-        let Some(channel) = channel.filter(|_| is_v1 || is_open_ended) else { return };
-        let mut set = Set { first, count: ledger.next_number() - first, frame: passage.seen.frame };
-        match (self.sets.get(channel).filter(|_| is_v1), message.child(Role::Nonce)) {
-            // Sets of one message that share a nonce have a finding of their own.
-            (Some(earlier), _)
-                if ledger.get_mut(earlier.first).is_some_and(|exchange| exchange.request == passage.seen) =>
-            {
-                set = Set { first: earlier.first, count: ledger.next_number() - earlier.first, ..set };
-            }
-            (Some(earlier), Some(nonce)) => insight.report(
-                &rule::NONCE_REUSED,
-                nonce,
-                format_args!("expected a new nonce, found that of frame {}", earlier.frame),
-            ),
-            _ => {}
-        }
-        self.sets.insert(channel, set);
-    }
-
-    #[inline(never)]
-    pub(super) fn response(
-        &mut self,
-        ledger: &mut Ledger,
-        periodic: &mut Periodic,
-        message: Term<'_>,
-        passage: &Passage<'_>,
-        scope: Scope<'_>,
-        insight: &mut Insight,
-    ) {
-        let (is_v1, channel) = (message.pdu().family == Family::V1, channel(message, passage, scope.agent));
-        for report in message.items() {
-            let Some(source) = report.child(Role::Source).filter(|source| source.is_whole()) else { continue };
-            let mut items = report.items();
-            let has_failed = match (items.next(), is_v1) {
-                (Some(only), true) => {
-                    channel.is_some() && only.scalar() == Some(Scalar::Undefined) && items.next().is_none()
-                }
-                (first, _) => {
-                    first.is_none()
-                        && message.pdu().family == Family::Draft08
-                        && matches!(report.kind(), Kind::Report)
-                        && report.is_whole()
-                }
-            };
-            if let Some(result) = report.items().next().filter(|_| has_failed) {
-                insight.report(&rule::CONTROL_FAILED, result, || {
-                    render::to_string(|out| render::brief(out, source, render::LABEL_LENGTH))
-                        + " failed: its result is undefined"
-                });
-            }
-            let source_digest = source.digest();
-            let awaited = self.take_waiter(ledger, digest((channel.unwrap_or(scope.agent), &source_digest)));
-            let is_result = if is_v1 { channel.is_some() } else { source.object_kind() == Some(Type::Ctrl) };
-            let is_from_rule = awaited.is_none()
-                && !(is_v1 && is_result)
-                && periodic.arrive(scope, (source, source_digest), passage, insight);
-            let unforeseen = || self.unforeseen(ledger, channel.filter(|_| is_result && !is_from_rule)?, is_v1);
-            let Some((exchange, is_required)) = awaited
-                .or_else(unforeseen)
-                .and_then(|(number, is_required)| Some((ledger.get_mut(number)?, is_required)))
-            else {
-                if is_result && !is_from_rule && passage.time.is_some() {
-                    insight.report(&rule::NO_REQUEST, source, "the capture holds no request for this result");
-                }
-                continue;
-            };
-            let delay = passage.time.map(|time| time - exchange.time);
-            exchange.answer(passage.seen, delay);
-            if is_required || (is_result && exchange.is_opaque) || (has_failed && awaited.is_some()) {
-                exchange.pending = exchange.pending.saturating_sub(1);
-                exchange.has_failed |= has_failed;
-            }
-            if message.pdu().detail() == Detail::Line {
-                continue;
-            }
-            insight.links.push(Link {
-                term: report.index(),
-                request: Some((exchange.request, exchange.term)),
-                responses: SmallVec::new(),
-                delay,
-                outcome: if has_failed { Outcome::Failed } else { Outcome::Ok },
-                is_inferred: !is_v1 || channel.is_none(),
-            });
+impl Exchange {
+    pub(crate) fn outcome(&self) -> Outcome {
+        match (self.standing.has_failed, self.standing.pending, self.responses.is_empty()) {
+            (true, ..) => Outcome::Failed,
+            (_, 0, true) => Outcome::Sent,
+            (_, 0, false) => Outcome::Ok,
+            (_, _, true) => Outcome::Unanswered,
+            (_, _, false) => Outcome::Partial,
         }
     }
 
-    /// The oldest exchange that still has a use for the answer with this key.
-    fn take_waiter(&mut self, ledger: &mut Ledger, key: u64) -> Option<Waiter> {
-        let queue = self.awaited.get_mut(key)?;
-        let is_alive = |(number, _): &Waiter| {
-            ledger.get_mut(*number).is_some_and(|exchange| exchange.is_inferred || exchange.is_waiting())
-        };
-        let waiter = std::iter::from_fn(|| queue.pop()).find(is_alive);
-        if queue.first.is_none() {
-            self.awaited.remove(key);
-        }
-        waiter
+    /// Whether it is paired by source and order, and not by a nonce.
+    pub(crate) fn is_inferred(&self) -> bool {
+        self.standing.is_inferred
     }
 
-    /// The exchange that a result which nothing foretold most likely belongs to.
-    fn unforeseen(&self, ledger: &mut Ledger, channel: u64, has_nonce: bool) -> Option<Waiter> {
-        let Set { first, count, .. } = *self.sets.get(channel)?;
-        let rank =
-            |number| ledger.get_mut(number).map(|exchange| (!exchange.is_open_ended, !exchange.is_waiting(), number));
-        let (is_closed, _, number) = (first..first + count).take(MAX_QUEUE).filter_map(rank).min()?;
-        // With the same nonce it is the answer even if the agent's echo differs from the control.
-        let is_only_control = has_nonce && is_closed && count == 1;
-        (has_nonce || !is_closed).then_some((number, is_only_control))
+    pub(super) fn answer(&mut self, response: Sighting, delay: Option<Duration>) {
+        if self.responses.last() != Some(&response) && self.responses.len() < MAX_LISTED {
+            self.responses.push(response);
+        }
+        if self.standing.is_waiting() || self.delay.is_none() {
+            self.delay = delay;
+        }
+    }
+
+    pub(super) fn complaint(&self, control: &str) -> String {
+        let how = if self.responses.is_empty() { "not answered" } else { "answered only in part" };
+        format!("{control} was {how} before the capture ended")
+    }
+
+    /// The finding on it, if it went unanswered.
+    pub(crate) fn notice(&self) -> Option<Notice> {
+        let control = self.control.as_ref().map_or("a control", |control| &control.name);
+        self.standing.is_waiting().then(|| Notice::new(self.request.frame, &rule::UNANSWERED, self.complaint(control)))
     }
 }

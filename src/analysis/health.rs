@@ -54,7 +54,9 @@ impl Health {
             return;
         }
         let agent = self.agents.touch(agent_key);
-        agent.resets = agent.resets.wrapping_add(is_reset.into());
+        if is_reset {
+            agent.resets = agent.resets.wrapping_add(1);
+        }
         for report in message.items().filter(|item| matches!(item.kind(), Kind::Report)) {
             let mut counters = report.items().filter(|entry| entry.meaning() == Meaning::Counter).peekable();
             if agent.has_clock_finding && counters.peek().is_none() {

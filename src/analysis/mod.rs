@@ -6,13 +6,15 @@ mod health;
 mod insight;
 mod learn;
 mod ledger;
+mod pairing;
 mod periodic;
 pub(crate) mod rule;
 pub(crate) mod series;
 pub(crate) mod values;
 
+pub(crate) use exchange::{Exchange, Outcome};
 pub(crate) use insight::{FIELDS, Insight, Link, OUTCOME, REQUEST_IN};
-pub(crate) use ledger::{Exchange, Ledger, Outcome, Retention};
+pub(crate) use ledger::{Ledger, Retention};
 
 use crate::{
     amp::{
@@ -65,7 +67,7 @@ impl<'a> Passage<'a> {
 pub(crate) struct Analyzer {
     learned: Learned,
     pub(crate) ledger: Ledger,
-    pairing: exchange::Pairing,
+    pairing: pairing::Pairing,
     health: health::Health,
     periodic: periodic::Periodic,
     /// Findings that belong to no PDU, for the session to pass on.
@@ -79,8 +81,11 @@ impl Analyzer {
     }
 
     /// Gives a PDU the names that had been learned by its position.
+    #[inline]
     pub(crate) fn recall(&self, pdu: &mut Pdu, passage: &Passage<'_>) {
-        names::bind_learned(pdu, |message| passage.scope(&self.learned, message));
+        if !names::is_settled(pdu) {
+            names::bind_learned(pdu, |message| passage.scope(&self.learned, message));
+        }
     }
 
     /// Learns what a PDU defines, and names it by that too.
@@ -93,6 +98,7 @@ impl Analyzer {
 
     /// Relates a PDU, which has its names, to those before it.
     pub(crate) fn observe(&mut self, pdu: &Pdu, passage: &Passage<'_>, catalog: &Catalog, insight: &mut Insight) {
+        self.pairing.start_pdu(&self.ledger);
         for (kind, message) in pdu.messages() {
             let scope = passage.scope(&self.learned, kind);
             let agent = scope.agent;

@@ -51,6 +51,7 @@ pub(super) struct Reading {
     pub(super) filter: Option<Filter>,
     pub(super) looks_ahead: bool,
     is_two_pass: bool,
+    retention: Retention,
     /// What the user named, which a copy on disk may have taken the place of.
     pub(super) name: String,
     is_live: bool,
@@ -69,7 +70,20 @@ impl Reading {
         let (looks_ahead, name, is_live) =
             (filter.as_ref().is_some_and(Filter::looks_ahead), plan.name(), plan.size().is_none());
         setup::stop_on_signals(&plan.interrupt);
-        Ok(Self { plan, filter, looks_ahead, is_two_pass: arguments.two_pass, name, is_live })
+        Ok(Self {
+            plan,
+            filter,
+            looks_ahead,
+            is_two_pass: arguments.two_pass,
+            retention: Retention::Recent,
+            name,
+            is_live,
+        })
+    }
+
+    /// Keeps no more of the past than `needs` and the filter call for.
+    pub(super) fn narrow_to(&mut self, needs: Needs) {
+        self.retention = self.with_filter(needs).retention();
     }
 
     /// `prints_meanwhile` says that results appear while the capture is read, so that a terminal has no room for a bar.
@@ -93,15 +107,19 @@ impl Reading {
             console.show_progress(self.plan.progress.clone(), if has_hindsight { 2 * size } else { size });
         }
         let session = if has_hindsight {
-            Session::open_with_hindsight(&self.plan)
+            Session::open_with_hindsight(&self.plan, self.retention)
         } else {
-            Session::open(&self.plan, Retention::Recent)
+            Session::open(&self.plan, self.retention)
         };
         let session = session.inspect_err(|_| console.hide_progress())?;
         if let [Origin::Interface { name, .. }] = &self.plan.origins[..] {
             console.say(None, &format!("capturing on {name}; Ctrl-C ends it"));
         }
         Ok(session)
+    }
+
+    fn with_filter(&self, needs: Needs) -> Needs {
+        self.filter.as_ref().map_or(needs, |filter| needs.and(filter.needs()))
     }
 
     /// Reads to the end. The command is to finish its output before it passes the result to [`Self::conclude`].
@@ -113,7 +131,7 @@ impl Reading {
         console: &mut Console,
     ) -> Outcome<Ending> {
         let needs = consumer.needs();
-        let all_needs = self.filter.as_ref().map_or(needs, |filter| needs.and(filter.needs()));
+        let all_needs = self.with_filter(needs);
         let mut printer = consumer.printer();
         let select = move |record: &mut Record, text: &mut Printout| {
             let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
@@ -194,7 +212,9 @@ struct Driver<'a> {
 
 impl Driver<'_> {
     fn go_on_after(&mut self, outcome: Outcome<()>) -> ControlFlow<()> {
-        self.failure = self.failure.take().or(outcome.err());
+        if let Err(failure) = outcome {
+            self.failure.get_or_insert(failure);
+        }
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 

@@ -51,12 +51,13 @@ pub(super) fn run(arguments: &DumpArguments, console: &mut Console) -> Outcome {
     let (target, is_filtered) = (arguments.write.as_deref(), reading.filter.is_some());
     target.map_or(Ok(()), |target| save::refuse_own_input(target, &reading.plan))?;
     let prints = !arguments.quiet && target != Some(Path::new("-"));
+    let needed = (target.is_some() && is_filtered).then(FrameSet::default);
+    let mut dump = Dump { printer: prints.then_some(printer), needed };
+    reading.narrow_to(dump.needs());
     // The capture is opened first, so that a file is not replaced for the sake of one that cannot be read.
     let session = reading.open(console, prints)?;
     let mut saver =
         target.map(|target| Saver::new(target, &reading.plan, is_filtered, session.link_type())).transpose()?;
-    let mut dump =
-        Dump { printer: prints.then_some(printer), needed: (saver.is_some() && is_filtered).then(FrameSet::default) };
     dump.printer.iter().for_each(|printer| printer.begin(console.out.text()));
     let ending = match &mut saver {
         Some(saver) => reading.run(session, saver, &mut dump, console),

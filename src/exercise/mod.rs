@@ -56,20 +56,20 @@ pub(crate) fn settings() -> Settings {
 
 /// The complete records of some PDUs, one after another.
 pub(crate) fn decode(pdus: &[&[u8]], settings: Settings) -> Vec<Record> {
-    pasted::decode_all(&inputs(pdus), &decoder(settings))
+    pasted::decode_all(&inputs(pdus), &decoder(settings, Retention::All))
 }
 
 fn inputs(pdus: &[&[u8]]) -> Vec<Pasted> {
     pdus.iter().map(|bytes| Pasted { bytes: bytes.to_vec(), recorded: None }).collect()
 }
 
-fn decoder(settings: Settings) -> Arc<Mutex<Decoder>> {
-    Arc::new(Mutex::new(Decoder::with(settings, Retention::All)))
+fn decoder(settings: Settings, retention: Retention) -> Arc<Mutex<Decoder>> {
+    Arc::new(Mutex::new(Decoder::with(settings, retention)))
 }
 
 fn run(capture: &[u8], settings: Settings, needs: Needs, observer: &mut impl Observer) {
     let plan = Plan { keys: Keys::parse(KEYS).unwrap(), ..Plan::new(vec![Origin::Memory(capture.into())], settings) };
-    if let Ok(session) = Session::open(&plan, Retention::All) {
+    if let Ok(session) = Session::open(&plan, needs.retention()) {
         session.run(needs, &mut (), observer);
     }
 }
@@ -106,7 +106,8 @@ fn pdu(bytes: &[u8], dialect: Dialect) {
         if variant.is_none() {
             pdus.last().into_iter().for_each(invariants::check);
             let mut lines = shortcuts::Lines::default();
-            pasted::decode(&inputs(&[bytes, bytes]), &decoder(forced), Keys::default(), Needs::LINE, &mut lines);
+            let decoder = decoder(forced, Needs::LINE.retention());
+            pasted::decode(&inputs(&[bytes, bytes]), &decoder, Keys::default(), Needs::LINE, &mut lines);
             lines.check(&pdus);
             shortcuts::check_rows(&pdus);
         }
@@ -214,7 +215,7 @@ pub(crate) fn write_report(records: &[Record], format: ReportFormat, is_redacted
 pub(crate) fn replay_report(text: &str) -> Option<Vec<Record>> {
     let (replay, mut settings) = (replay::read(text)?.ok()?, settings());
     replay.models.into_iter().for_each(|model| settings.catalog.add(model));
-    Some(pasted::decode_all(&replay.inputs, &Arc::new(Mutex::new(Decoder::with(settings, Retention::All)))))
+    Some(pasted::decode_all(&replay.inputs, &decoder(settings, Retention::All)))
 }
 
 /// Whatever replays can be reported on, plain and redacted, and that replays too.

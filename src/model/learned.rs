@@ -72,15 +72,20 @@ impl Learned {
     }
 
     pub(crate) fn set_deleted(&mut self, key: u64, is_deleted: bool) {
-        if let Some(version) = self.versions.get_mut(&key).and_then(VecDeque::back_mut) {
+        if let Some(version) = self.newest(key).filter(|version| version.is_deleted != is_deleted) {
             version.is_deleted = is_deleted;
         }
     }
 
     pub(crate) fn confirm(&mut self, key: u64) {
-        if let Some(version) = self.versions.get_mut(&key).and_then(VecDeque::back_mut) {
+        if let Some(version) = self.newest(key).filter(|version| !version.is_confirmed) {
             version.is_confirmed = true;
         }
+    }
+
+    /// It is to be written only where it changes, since a write takes it from the other core's cache.
+    fn newest(&mut self, key: u64) -> Option<&mut Version> {
+        self.versions.get_mut(&key)?.back_mut()
     }
 
     /// From `since` on, goes back to what held before the definition with this content, which failed.

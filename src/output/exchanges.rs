@@ -119,7 +119,7 @@ impl Exchanges {
         let Some(Request { time, manager, agent, nonce, control }) = self.requests.take(exchange) else { return };
         let (frame, nonce, outcome) =
             (Cell::number(exchange.request.frame), nonce.map_or(Cell::Empty, Cell::Text), exchange.outcome());
-        let is_inferred = exchange.is_inferred && outcome != Outcome::Sent;
+        let is_inferred = exchange.is_inferred() && outcome != Outcome::Sent;
         self.has_inferred |= is_inferred;
         let cells = if self.is_text {
             let outcome =
@@ -130,7 +130,7 @@ impl Exchanges {
             let responses: Vec<_> = exchange.responses.iter().map(|response| response.frame.to_string()).collect();
             let [time, manager, agent, control, responses] =
                 [time, manager, agent, control, responses.join(" ")].map(Cell::Text);
-            let pairing = Cell::text(if exchange.is_inferred { "inferred" } else { "nonce" });
+            let pairing = Cell::text(if exchange.is_inferred() { "inferred" } else { "nonce" });
             vec![
                 frame,
                 time,

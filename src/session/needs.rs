@@ -2,6 +2,7 @@
 
 use super::facts;
 use crate::{
+    analysis::Retention,
     carrier::Protocol,
     tree::{Detail, Field, Sieve},
 };
@@ -40,6 +41,11 @@ impl Needs {
         let facts = facts::Groups::of(field);
         let detail = if layers == 0 && facts == facts::Groups::NONE { Detail::Nodes } else { facts.detail() };
         Self { summary: field == &facts::SUMMARY, detail, facts, layers, sieve: Sieve::NONE.with(&[field]) }
+    }
+
+    /// What must be kept of the past to meet them in one pass.
+    pub(crate) fn retention(self) -> Retention {
+        if self.detail == Detail::Line { Retention::Standings } else { Retention::Recent }
     }
 
     pub(crate) fn without_facts(self) -> Self {

@@ -154,11 +154,11 @@ impl Session {
     }
 
     /// Reads the capture once beforehand, so that each record also tells what came after it.
-    pub(crate) fn open_with_hindsight(plan: &Plan) -> Result<Self, CaptureError> {
+    pub(crate) fn open_with_hindsight(plan: &Plan, retention: Retention) -> Result<Self, CaptureError> {
         let first = Self::open(plan, Retention::All)?;
         let decoder = first.decoder();
         first.run(Needs::NOTHING, &mut (), &mut ());
-        let mut second = Decoder::with(plan.settings.clone(), Retention::Recent);
+        let mut second = Decoder::with(plan.settings.clone(), retention);
         second.hindsight = Arc::into_inner(decoder).map(|first| first.into_inner().analyzer.ledger);
         Self::open_with(plan, Arc::new(Mutex::new(second)))
     }

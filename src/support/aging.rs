@@ -97,7 +97,16 @@ impl<V> Aging<V> {
     fn make_room(&mut self) {
         if self.young.len() >= self.capacity {
             self.age();
+        } else if self.young.len() == self.young.capacity() {
+            self.grow();
         }
+    }
+
+    /// Fourfold, since each step moves all entries into memory that is new.
+    #[cold]
+    fn grow(&mut self) {
+        let length = self.young.len();
+        self.young.reserve((3 * length).min(self.capacity - length));
     }
 
     #[cold]

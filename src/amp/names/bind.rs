@@ -23,6 +23,7 @@ pub(crate) fn bind_models(pdu: &mut Pdu, catalog: &Catalog, build: Build) {
         reference.is_user_defined &= matches!(binding, Binding::Unknown);
         reference.binding = binding;
         reference.identity = identity.unwrap_or_else(|| written_identity(reference, &pdu.tree, pdu.family));
+        pdu.has_open_reference |= is_open(reference, pdu.family);
     }
 }
 
@@ -130,7 +131,7 @@ fn is_open(reference: &Reference, family: Family) -> bool {
 
 /// Whether a PDU's names are the same whatever has been learned.
 pub(crate) fn is_settled(pdu: &Pdu) -> bool {
-    !pdu.references.iter().any(|reference| is_open(reference, pdu.family))
+    !pdu.has_open_reference
 }
 
 /// Binds each reference to a user-defined object. `scope_of` knows the agent that a message is to or from.
