@@ -40,11 +40,6 @@ const fn column(mut number: usize) -> Option<Column> {
     if number == 0 { Some(u64::from_le_bytes(column)) } else { None }
 }
 
-#[cold]
-fn large_column(number: usize) -> Option<Column> {
-    column(number)
-}
-
 static SMALL_COLUMNS: [Column; 1024] = {
     let (mut table, mut number) = ([0; 1024], 0);
     while number < table.len() {
@@ -53,6 +48,12 @@ static SMALL_COLUMNS: [Column; 1024] = {
     }
     table
 };
+
+#[cold]
+#[inline(never)]
+fn large_columns(span: Span) -> Option<[Column; 2]> {
+    Some([column(span.start())?, column(span.len())?])
+}
 
 /// Writes rows. It keeps its memory from one record to the next.
 #[derive(Clone, Debug, Default)]
@@ -203,11 +204,14 @@ struct Margin {
 impl Margin {
     #[inline(always)]
     fn small(span: Option<Span>, depth: usize) -> Option<Self> {
-        let look_up = |number| SMALL_COLUMNS.get(number).copied().or_else(|| large_column(number)).map(u128::from);
         // A digit has the bit of a blank, and so comes through unchanged.
         let mut start = u128::from_le_bytes([b' '; 16]);
         if let Some(span) = span {
-            start |= look_up(span.start())? | look_up(span.len())? << (8 * NUMBER_WIDTH);
+            let [offset, length] = match [span.start(), span.len()].map(|number| SMALL_COLUMNS.get(number)) {
+                [Some(offset), Some(length)] => [*offset, *length],
+                _ => large_columns(span)?,
+            };
+            start |= u128::from(offset) | u128::from(length) << (8 * NUMBER_WIDTH);
         }
         let width = GUTTER + INDENT * depth;
         (depth <= (MAX_MARGIN - GUTTER) / INDENT).then_some(Self { start: start.to_le_bytes(), width })

@@ -92,7 +92,7 @@ impl PaddedBytes {
     /// The next `SIZE` bytes, to be written to.
     #[inline(always)]
     pub(crate) fn room<const SIZE: usize>(&mut self) -> &mut [u8; SIZE] {
-        if self.room.len() - self.length < SIZE {
+        if self.room.get(self.length..).is_none_or(|room| room.len() < SIZE) {
             self.grow(SIZE);
         }
         self.room[self.length..].first_chunk_mut().expect("it has grown")

@@ -384,14 +384,21 @@ impl Tree {
         node
     }
 
+    /// `parent` has no children yet.
     #[inline(never)]
     fn push_bits(&mut self, parent: NodeId, field: &'static Field, span: Span, word: u64) {
-        for bits in field.bits {
-            let slot = Slot { word_width: field.bits_width, ..Slot::new(bits, span, Stored::number(bits, word)) };
-            let node = self.link(parent, slot);
-            if !bits.bits.is_empty() {
-                self.push_bits(node, bits, span, word);
-            }
+        let slot =
+            |bits| Slot { word_width: field.bits_width, parent, ..Slot::new(bits, span, Stored::number(bits, word)) };
+        let first = self.slots.len() as u32;
+        let last = first + field.bits.len() as u32 - 1;
+        self.slots.extend(field.bits.iter().enumerate().map(|(index, bits)| {
+            let id = first + index as u32;
+            Slot { next_sibling: if id == last { NodeId::NONE } else { NodeId(id + 1) }, ..slot(bits) }
+        }));
+        let own = &mut self.slots[parent.index()];
+        (own.first_child, own.last_child) = (NodeId(first), NodeId(last));
+        for (id, bits) in (first..).zip(field.bits).filter(|(_, bits)| !bits.bits.is_empty()) {
+            self.push_bits(NodeId(id), bits, span, word);
         }
     }
 
