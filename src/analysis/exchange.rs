@@ -83,6 +83,10 @@ impl Exchange {
         self.standing.is_inferred
     }
 
+    pub(crate) fn has_inferred_answer(&self) -> bool {
+        self.is_inferred() && !self.responses.is_empty()
+    }
+
     pub(super) fn answer(&mut self, response: Sighting, delay: Option<Duration>) {
         if self.responses.last() != Some(&response) && self.responses.len() < MAX_LISTED {
             self.responses.push(response);

@@ -146,7 +146,6 @@ impl Ledger {
     pub(crate) fn add_hindsight(&self, position: u64, pdu: &Pdu, insight: &mut Insight) {
         let first = self.exchanges.partition_point(|exchange| exchange.request.position < position);
         for exchange in self.exchanges.range(first..).take_while(|exchange| exchange.request.position == position) {
-            let is_inferred = exchange.is_inferred() && !exchange.responses.is_empty();
             let (term, responses) = (exchange.term, exchange.responses.clone());
             insight.links.push(Link {
                 term,
@@ -154,7 +153,7 @@ impl Ledger {
                 responses,
                 delay: exchange.delay,
                 outcome: exchange.outcome(),
-                is_inferred,
+                is_inferred: exchange.has_inferred_answer(),
             });
             if let Some(control) = pdu.term(term).filter(|_| self.is_closed && exchange.standing.is_waiting()) {
                 insight.report(&rule::UNANSWERED, control, exchange.complaint(&render::brief_string(control)));

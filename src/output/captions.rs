@@ -12,7 +12,8 @@ use crate::{
 };
 
 const SLOTS: usize = 4096;
-/// A field's numbers that lie further from 0 share one slot. Many never come again, and each would fetch a slot from slow memory.
+/// A field's numbers that lie further from 0 share one slot. Many never come again, and each would fetch a slot
+/// from slow memory.
 const SMALL: u64 = 64;
 
 /// All that decides how a node without a label or text of its own reads.

@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 
 use crate::{
     session::Record,
-    support::text::{Append, put},
+    support::text::{Append, digit_count, put},
     tree::Time,
 };
 
@@ -83,9 +83,7 @@ impl Clock {
         };
         let elapsed = time - since;
         let (is_negative, seconds, _) = elapsed.magnitude();
-        out.spaces(
-            4_usize.saturating_sub(usize::from(is_negative) + 1 + seconds.checked_ilog10().unwrap_or(0) as usize),
-        );
+        out.spaces(4_usize.saturating_sub(usize::from(is_negative) + digit_count(seconds)));
         elapsed.write(out, Some(6));
     }
 }

@@ -93,8 +93,7 @@ impl Append for String {
 
     #[inline]
     fn padded(&mut self, number: u64, width: usize, fill: char) {
-        let digits = 1 + number.checked_ilog10().unwrap_or(0) as usize;
-        (digits..width).for_each(|_| self.push(fill));
+        (digit_count(number)..width).for_each(|_| self.push(fill));
         self.number(number);
     }
 
@@ -149,6 +148,11 @@ impl Append for String {
         self.push_str(rest);
         self.push('"');
     }
+}
+
+#[inline]
+pub(crate) fn digit_count(number: u64) -> usize {
+    1 + number.checked_ilog10().unwrap_or(0) as usize
 }
 
 #[inline(never)]

@@ -384,7 +384,7 @@ impl Tree {
         node
     }
 
-    /// `parent` has no children yet.
+    /// `parent` has no children yet, so they are linked in one pass.
     #[inline(never)]
     fn push_bits(&mut self, parent: NodeId, field: &'static Field, span: Span, word: u64) {
         let slot =
@@ -423,7 +423,13 @@ impl Tree {
         if self.slots.len() == self.slots.capacity() {
             return self.grow_and_push_blank(parent, field, span);
         }
-        let id = self.link(parent, Slot::new(field, span, Stored::None));
+        let id = NodeId(self.slots.len() as u32);
+        append(&mut self.slots, || Slot { parent, ..Slot::new(field, span, Stored::None) });
+        let (first, last) = self.ends_of(parent);
+        match std::mem::replace(last, id) {
+            NodeId::NONE => *first = id,
+            previous => self.slots[previous.index()].next_sibling = id,
+        }
         (id, &mut self.slots[id.index()])
     }
 
@@ -433,17 +439,5 @@ impl Tree {
     fn grow_and_push_blank(&mut self, parent: NodeId, field: &'static Field, span: Span) -> (NodeId, &mut Slot) {
         self.slots.reserve(1);
         self.push_blank(parent, field, span)
-    }
-
-    #[inline(always)]
-    fn link(&mut self, parent: NodeId, slot: Slot) -> NodeId {
-        let id = NodeId(self.slots.len() as u32);
-        append(&mut self.slots, || Slot { parent, ..slot });
-        let (first, last) = self.ends_of(parent);
-        match std::mem::replace(last, id) {
-            NodeId::NONE => *first = id,
-            previous => self.slots[previous.index()].next_sibling = id,
-        }
-        id
     }
 }

@@ -114,7 +114,7 @@ impl Sheet {
                 let exchange = exchange(document, row)?;
                 let request = document.record(document.index_of(exchange.request.position)?, Needs::ANALYSIS).ok()?;
                 let control = request.pdu.term(exchange.term).map(render::brief_string).unwrap_or_default();
-                let mark = if exchange.is_inferred() && !exchange.responses.is_empty() { " (inferred)" } else { "" };
+                let mark = if exchange.has_inferred_answer() { " (inferred)" } else { "" };
                 vec![
                     (Ink::Faint, exchange.request.frame.to_string()),
                     (Ink::Name, request.parties().unwrap_or_default().0.to_owned()),
