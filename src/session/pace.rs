@@ -10,8 +10,9 @@ use std::{
 const PATIENCE: Duration = Duration::from_millis(3);
 
 /// How long a batch should take. Cores differ in speed, and with batches of one size the faster would wait.
-const BATCH_TIME: Duration = Duration::from_micros(100);
-const FEWEST_PAYLOADS: u32 = 16;
+const BATCH_TIME: Duration = Duration::from_micros(80);
+const FEWEST_PAYLOADS: u32 = 2;
+const FIRST_PAYLOADS: u32 = 16;
 const MOST_PAYLOADS: u32 = 200;
 /// The latest batch counts for one part in so many of the running mean.
 const SMOOTHING: u32 = 16;
@@ -29,7 +30,7 @@ pub(super) struct Pace {
 
 impl Pace {
     pub(super) fn new() -> Self {
-        Self { is_leisurely: false, start: Instant::now(), cost: BATCH_TIME / FEWEST_PAYLOADS, waited: Duration::ZERO }
+        Self { is_leisurely: false, start: Instant::now(), cost: BATCH_TIME / FIRST_PAYLOADS, waited: Duration::ZERO }
     }
 
     /// Waits without sleeping for as long as that pays, and leaves the rest to `sleep`.
@@ -80,6 +81,7 @@ mod tests {
             (0..300).for_each(|_| pace.note_cost(Duration::from_nanos(nanos)));
             pace.room()
         };
-        assert_eq!([2000, 4000, 1_000_000_000, 0].map(&mut room_at), [50, 25, 16, 200]);
+        // A line takes about 2 µs, and a tree about 8.
+        assert_eq!([2000, 4000, 8000, 16_000, 1_000_000_000, 0].map(&mut room_at), [40, 20, 10, 5, 2, 200]);
     }
 }
