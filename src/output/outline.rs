@@ -110,6 +110,7 @@ impl<'a, V: FnMut(Row<'a>) -> bool> Walker<'a, V> {
         (self.visit)(Row { span, alarm, ..Row::of(node, 0, place) })
     }
 
+    #[inline(never)]
     fn nodes(&mut self, nodes: Nodes<'a>, depth: usize, place: Place) {
         let tree = tree_key(self.record, place);
         let keys = self.findings.iter().map(|(key, _)| key).chain(self.alarms.iter().map(|(key, _)| key));

@@ -16,17 +16,20 @@ pub(super) const INDENT: usize = 2;
 
 /// A margin, and then a caption.
 pub(super) fn write(out: &mut String, row: Row<'_>, palette: Palette) {
+    margin(out, shown_span(row), row.depth, palette);
+    write_caption(out, row, palette);
+}
+
+pub(super) fn write_caption(out: &mut String, row: Row<'_>, palette: Palette) {
     match row.item {
-        Item::Node(shown) => {
-            margin(out, span_of(shown), row.depth, palette);
-            node(out, shown, row, palette);
-        }
-        Item::Finding(located) => {
-            margin(out, Some(located.finding.span), row.depth, palette);
-            finding(out, located.finding, palette);
-        }
+        Item::Node(shown) => node(out, shown, row, palette),
+        Item::Finding(located) => finding(out, located.finding, palette),
     }
     out.push('\n');
+}
+
+pub(super) fn shown_span(row: Row<'_>) -> Option<Span> {
+    if let Item::Node(node) = row.item { span_of(node) } else { Some(row.span) }
 }
 
 /// A derived node shows no offset and length.

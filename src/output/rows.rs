@@ -6,7 +6,7 @@
 
 use super::{
     Palette,
-    captions::{Captions, Key, Words},
+    captions::{Captions, Key, WordKey, Words},
     outline::{self, Item, Row},
     row::{self, GUTTER, INDENT, NUMBER_WIDTH},
 };
@@ -14,34 +14,34 @@ use crate::{
     session::{Place, Record},
     support::{
         ascii::is_harmless,
-        printout::{Excerpt, PaddedBytes, Printout, SHORT},
-        text::Append,
+        printout::{Excerpt, PaddedBytes, Printout},
+        text::BLANKS,
     },
     tree::{Node, Span},
 };
 
 /// The widest margin that is written in one piece.
-const MAX_MARGIN: usize = 48;
+const MAX_MARGIN: usize = 64;
 
-/// It holds a margin, a label, a text, and the marks around them.
-type Room = [u8; MAX_MARGIN + 2 * SHORT + 8];
+/// It holds a margin and a caption.
+type Room = [u8; 512];
 
-/// The characters of a number that is filled with blanks to its width, as the bytes of a little-endian integer.
-type Column = u64;
+/// A number that is filled with blanks to its width, and blanks after it.
+type Column = [u8; 8];
 
 /// None if the number is wider than its column.
 const fn column(mut number: usize) -> Option<Column> {
-    let (mut column, mut place) = (*b"    0\0\0\0", NUMBER_WIDTH);
+    let (mut column, mut place) = (*b"    0   ", NUMBER_WIDTH);
     while number > 0 && place > 0 {
         place -= 1;
         column[place] = b'0' + (number % 10) as u8;
         number /= 10;
     }
-    if number == 0 { Some(u64::from_le_bytes(column)) } else { None }
+    if number == 0 { Some(column) } else { None }
 }
 
 static SMALL_COLUMNS: [Column; 1024] = {
-    let (mut table, mut number) = ([0; 1024], 0);
+    let (mut table, mut number) = ([[0; _]; _], 0);
     while number < table.len() {
         table[number] = column(number).unwrap();
         number += 1;
@@ -51,8 +51,8 @@ static SMALL_COLUMNS: [Column; 1024] = {
 
 #[cold]
 #[inline(never)]
-fn large_columns(span: Span) -> Option<[Column; 2]> {
-    Some([column(span.start())?, column(span.len())?])
+fn large_column(number: usize) -> Option<Column> {
+    column(number)
 }
 
 /// Writes rows. It keeps its memory from one record to the next.
@@ -99,88 +99,121 @@ impl Plain<'_> {
                 self.word(node, depth);
                 return false;
             }
-            Item::Node(node) => self.node(node, depth),
-            Item::Finding(_) => self.push_row(row),
+            Item::Node(node) => self.node(node, depth).unwrap_or_else(|| self.other_node(node, depth)),
+            Item::Finding(_) => self.the_long_way(row),
         }
         true
+    }
+
+    /// Writes the row of a node that is no bit field, if it fits.
+    #[inline(always)]
+    fn node(&mut self, node: Node<'_>, depth: usize) -> Option<()> {
+        let room = self.out.room()?;
+        let mut end = margin(room, row::span_of(node), depth)?;
+        let is_bracketed = row::is_bracketed(node, depth);
+        if is_bracketed {
+            end = put(room, end, b"[")?;
+        }
+        end += match Key::of(node) {
+            Some(key) => self.captions.write(key, &mut room[end..], |room| caption(room, node, self.scratch)),
+            None => caption(&mut room[end..], node, self.scratch),
+        }?;
+        end = if is_bracketed { put(room, end, b"]\n") } else { put(room, end, b"\n") }?;
+        self.out.advance(end);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn other_node(&mut self, node: Node<'_>, depth: usize) {
+        if node.mask().is_some() && !node.has_children() {
+            self.word(node, depth);
+        } else {
+            self.the_long_way(Row::of(node, depth, Place::Pdu));
+        }
     }
 
     /// Writes a number and its bit fields, or a lone bit field.
     #[inline(never)]
     fn word(&mut self, node: Node<'_>, depth: usize) {
         let start = self.out.len();
-        let Some((key, margin)) = Key::of(node, depth).zip(Margin::small(row::span_of(node), depth)) else {
+        let Some((key, gutter)) = WordKey::of(node, depth).zip(gutter(node.span())) else {
             return self.subtree(node, depth);
         };
-        if let Some(word) = self.words.get(key, depth) {
+        if let Some(word) = self.words.get(key) {
             self.out.push(&word.text);
             let rows = self.out.since_mut(start);
-            word.starts.iter().for_each(|row| rows[*row..][..GUTTER].copy_from_slice(&margin.start[..GUTTER]));
+            word.starts.iter().for_each(|row| write_gutter(&mut rows[*row..], gutter));
         } else {
             self.subtree(node, depth);
-            self.words.keep(key, depth, self.out.since(start));
+            self.words.keep(key, self.out.since(start));
         }
     }
 
     fn subtree(&mut self, node: Node<'_>, depth: usize) {
-        self.the_long_way(node, depth);
+        self.the_long_way(Row::of(node, depth, Place::Pdu));
         node.children().for_each(|child| self.subtree(child, depth + 1));
     }
 
-    #[inline(always)]
-    fn node(&mut self, node: Node<'_>, depth: usize) {
-        let Some(margin) = Margin::small(row::span_of(node), depth) else { return self.the_long_way(node, depth) };
-        let key = Key::of(node, depth);
-        if let Some((text, length)) = key.and_then(|key| self.captions.get(key)) {
-            margin.write(self.out.room())[..SHORT].copy_from_slice(text);
-            return self.out.advance(margin.width + length);
-        }
-        let start = self.out.len() + margin.width;
-        self.compose(node, depth, margin);
-        if let Some(key) = key {
-            self.captions.keep(key, self.out.since(start));
-        }
-    }
-
-    /// Writes a node's row from its parts.
-    #[inline(always)]
-    fn compose(&mut self, node: Node<'_>, depth: usize, margin: Margin) {
-        let (label, length) = match (node.mask(), node.label_excerpt().short()) {
-            (None, Some(label)) => label,
-            (Some(_), _) if !node.has_children() => return self.word(node, depth),
-            _ => return self.the_long_way(node, depth),
-        };
-        let brackets = usize::from(row::is_bracketed(node, depth));
-        let text = node.text_excerpt().unwrap_or_else(|| value(self.scratch, node));
-        let room = margin.write(self.out.room());
-        room[0] = b'[';
-        room[brackets..][..SHORT].copy_from_slice(label);
-        room[brackets + length..][..2].copy_from_slice(b": ");
-        let length = brackets + length + if text.length > 0 { 2 } else { 0 };
-        let end = if brackets > 0 { b"]\n" } else { b"\n " };
-        if let Some((text, text_length)) = text.short() {
-            room[length..][..SHORT].copy_from_slice(text);
-            room[length + text_length..][..2].copy_from_slice(end);
-            self.out.advance(margin.width + length + text_length + 1 + brackets);
-        } else {
-            self.out.advance(margin.width + length);
-            self.out.push(&text.source[..text.length]);
-            *self.out.room() = *end;
-            self.out.advance(1 + brackets);
-        }
-    }
-
     #[inline(never)]
-    fn the_long_way(&mut self, node: Node<'_>, depth: usize) {
-        self.push_row(Row::of(node, depth, Place::Pdu));
-    }
-
-    #[inline(never)]
-    fn push_row(&mut self, row: Row<'_>) {
+    fn the_long_way(&mut self, row: Row<'_>) {
         self.scratch.clear();
-        row::write(self.scratch, row, Palette::default());
+        match self.out.room().and_then(|room| margin(room, row::shown_span(row), row.depth)) {
+            Some(width) => {
+                self.out.advance(width);
+                row::write_caption(self.scratch, row, Palette::default());
+            }
+            None => row::write(self.scratch, row, Palette::default()),
+        }
         self.out.push(self.scratch.as_bytes());
     }
+}
+
+/// Writes `mark` at `place`, and returns where it ends.
+#[inline(always)]
+fn put<const LENGTH: usize>(room: &mut [u8], place: usize, mark: &[u8; LENGTH]) -> Option<usize> {
+    *room.get_mut(place..)?.first_chunk_mut()? = *mark;
+    Some(place + LENGTH)
+}
+
+/// The columns of an offset and a length.
+#[inline(always)]
+fn gutter(span: Span) -> Option<[Column; 2]> {
+    let column = |number| SMALL_COLUMNS.get(number).copied().or_else(|| large_column(number));
+    Some([column(span.start())?, column(span.len())?])
+}
+
+#[inline(always)]
+fn write_gutter(row: &mut [u8], [offset, length]: [Column; 2]) {
+    let row = &mut row[..2 * NUMBER_WIDTH];
+    row[..size_of::<Column>()].copy_from_slice(&offset);
+    row[NUMBER_WIDTH..].copy_from_slice(&length[..NUMBER_WIDTH]);
+}
+
+/// Writes a margin if it fits, and returns its width.
+#[inline(always)]
+fn margin(room: &mut Room, span: Option<Span>, depth: usize) -> Option<usize> {
+    room[..MAX_MARGIN].fill(b' ');
+    if let Some(span) = span {
+        write_gutter(room, gutter(span)?);
+    }
+    (depth <= (MAX_MARGIN - GUTTER) / INDENT).then(|| GUTTER + INDENT * depth)
+}
+
+/// Writes the label and the text of a node that is no bit field if they fit, and returns their length.
+#[inline(always)]
+fn caption(room: &mut [u8], node: Node<'_>, scratch: &mut String) -> Option<usize> {
+    let (label, length) = node.label_excerpt().short().filter(|_| node.mask().is_none())?;
+    put(room, 0, label)?;
+    let text = node.text_excerpt().unwrap_or_else(|| value(scratch, node));
+    if text.length == 0 {
+        return Some(length);
+    }
+    let start = put(room, length, b": ")?;
+    match text.short() {
+        Some((short, _)) => drop(put(room, start, short)?),
+        None => room.get_mut(start..start + text.length)?.copy_from_slice(&text.source[..text.length]),
+    }
+    Some(start + text.length)
 }
 
 /// Makes the text of a node that has none ready.
@@ -189,39 +222,6 @@ fn value<'s>(scratch: &'s mut String, node: Node<'_>) -> Excerpt<'s> {
     scratch.clear();
     node.write_safe_value(scratch);
     let length = scratch.len();
-    scratch.spaces(SHORT);
+    scratch.push_str(BLANKS);
     Excerpt { source: scratch.as_bytes(), length }
-}
-
-/// A margin that can be put together from tables.
-#[derive(Clone, Copy)]
-struct Margin {
-    /// Its first characters: both columns, and blanks.
-    start: [u8; 16],
-    width: usize,
-}
-
-impl Margin {
-    #[inline(always)]
-    fn small(span: Option<Span>, depth: usize) -> Option<Self> {
-        // A digit has the bit of a blank, and so comes through unchanged.
-        let mut start = u128::from_le_bytes([b' '; 16]);
-        if let Some(span) = span {
-            let [offset, length] = match [span.start(), span.len()].map(|number| SMALL_COLUMNS.get(number)) {
-                [Some(offset), Some(length)] => [*offset, *length],
-                _ => large_columns(span)?,
-            };
-            start |= u128::from(offset) | u128::from(length) << (8 * NUMBER_WIDTH);
-        }
-        let width = GUTTER + INDENT * depth;
-        (depth <= (MAX_MARGIN - GUTTER) / INDENT).then_some(Self { start: start.to_le_bytes(), width })
-    }
-
-    /// Fills the start of `room`, and returns what lies after it.
-    #[inline(always)]
-    fn write(self, room: &mut Room) -> &mut [u8] {
-        room[..self.start.len()].copy_from_slice(&self.start);
-        room[self.start.len()..MAX_MARGIN].fill(b' ');
-        &mut room[self.width..]
-    }
 }

@@ -5,6 +5,9 @@ use std::io::{self, Write};
 /// Appending so few bytes takes a copy of fixed length, which needs no call.
 pub(crate) const SHORT: usize = 32;
 
+/// The room that is left at least after a push.
+const SPARE: usize = 1024;
+
 /// The first `length` bytes of `source`. Those after them let a short one be copied at a fixed length.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Excerpt<'a> {
@@ -89,13 +92,10 @@ impl PaddedBytes {
         &mut self.room[start..self.length]
     }
 
-    /// The next `SIZE` bytes, to be written to.
+    /// The next `SIZE` bytes, to be written to, if it has them. A push makes room for many more.
     #[inline(always)]
-    pub(crate) fn room<const SIZE: usize>(&mut self) -> &mut [u8; SIZE] {
-        if self.room.get(self.length..).is_none_or(|room| room.len() < SIZE) {
-            self.grow(SIZE);
-        }
-        self.room[self.length..].first_chunk_mut().expect("it has grown")
+    pub(crate) fn room<const SIZE: usize>(&mut self) -> Option<&mut [u8; SIZE]> {
+        self.room.get_mut(self.length..)?.first_chunk_mut()
     }
 
     /// Keeps the first `length` bytes of the room.
@@ -106,7 +106,7 @@ impl PaddedBytes {
 
     #[inline]
     pub(crate) fn push(&mut self, bytes: &[u8]) {
-        if self.room.len() - self.length < bytes.len() {
+        if self.room.len() < self.length + bytes.len() + SPARE {
             self.grow(bytes.len());
         }
         self.room[self.length..][..bytes.len()].copy_from_slice(bytes);
@@ -115,7 +115,7 @@ impl PaddedBytes {
 
     #[cold]
     fn grow(&mut self, needed: usize) {
-        self.room.resize(self.length + needed + 4096, 0);
+        self.room.resize(self.length + needed + 4 * SPARE, 0);
     }
 }
 
@@ -131,7 +131,7 @@ mod tests {
             let mut next = Printout::default();
             next.text().push('→');
             next.bytes().push(&source.as_bytes()[..length]);
-            *next.bytes().room() = *b"kept, and not";
+            *next.bytes().room().unwrap() = *b"kept, and not";
             next.bytes().advance(4);
             next.text().push('\n');
             printout.append(&next);

@@ -17,6 +17,9 @@ macro_rules! put {
 }
 pub(crate) use put;
 
+/// As many as can be copied without a call.
+pub(crate) const BLANKS: &str = "                                ";
+
 /// The numbers from `000` to `999`.
 const TRIPLES: &str = {
     const DIGITS: [u8; 3000] = {
@@ -115,7 +118,7 @@ impl Append for String {
         // A copy of fixed length needs no call, so too much is written and then taken back.
         let end = self.len() + count;
         while self.len() < end {
-            self.push_str("                                ");
+            self.push_str(BLANKS);
         }
         self.truncate(end);
     }
