@@ -13,7 +13,7 @@ use crate::{
     carrier::{self, Notice},
     filter::Filter,
     output::{Printer, findings::Groups},
-    session::{Ending, Needs, Observer, Plan, Record, Session, Tap},
+    session::{Ending, Needs, Observer, Plan, Record, Selection, Session, Tap},
     support::{printout::Printout, text::counted},
 };
 
@@ -133,13 +133,15 @@ impl Reading {
         let needs = consumer.needs();
         let all_needs = self.with_filter(needs);
         let mut printer = consumer.printer();
-        let select = move |record: &mut Record, text: &mut Printout| {
-            let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
-            if is_selected {
-                record.complete(needs);
-                printer.iter_mut().for_each(|printer| printer.record(text, record));
+        let select = move |mut selection: Selection<'_>| {
+            if let Some(filter) = &self.filter {
+                selection.complete(filter.needs());
+                selection.retain(|record| filter.holds(record));
             }
-            is_selected
+            selection.complete(needs);
+            if let Some(printer) = &mut printer {
+                selection.write(|text, record| printer.record(text, record));
+            }
         };
         // The process ends with the command, and that is quicker than freeing what the decoder has learned.
         mem::forget(session.decoder());

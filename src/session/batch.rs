@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::{
     Decoder, Observer, Record,
     recognizer::{Admission, Recognizer},
+    selection::{Fate, Selection},
 };
 use crate::{
     amp::names,
@@ -16,14 +17,6 @@ use crate::{
 
 /// A batch stays within one core's cache.
 const BYTES: usize = 128 << 10;
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Fate {
-    #[default]
-    Dropped,
-    Selected,
-    PassedOver,
-}
 
 /// A carrier's notice.
 struct Remark {
@@ -125,11 +118,8 @@ impl Batch {
         self.exchanges.extend(decoder.analyzer.ledger.retired.drain(..).filter(|_| is_wanted));
     }
 
-    /// `select` says whether a record is wanted, and may write it out.
-    pub(super) fn select(&mut self, mut select: impl FnMut(&mut Record, &mut Printout) -> bool) {
-        for (record, fate) in self.records[..self.used].iter_mut().filter(|(_, fate)| *fate == Fate::Selected) {
-            *fate = if select(record, &mut self.text) { Fate::Selected } else { Fate::PassedOver };
-        }
+    pub(super) fn selection(&mut self) -> Selection<'_> {
+        Selection { records: &mut self.records[..self.used], text: &mut self.text }
     }
 
     pub(super) fn deliver(&mut self, observer: &mut dyn Observer) -> ControlFlow<()> {

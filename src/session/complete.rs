@@ -16,21 +16,35 @@ impl Record {
         self.facts.clear();
     }
 
+    /// The steps of [`Self::complete`], in order.
+    pub(super) const STEPS: [fn(&mut Self, Needs); 4] =
+        [Self::summarize, Self::describe, Self::dissect_layers, Self::gather_facts];
+
     /// Builds what `needs` asks for and has not been built. This is the part of decoding that needs no state.
     pub(crate) fn complete(&mut self, needs: Needs) {
+        Self::STEPS.into_iter().for_each(|step| step(self, needs));
+    }
+
+    #[inline]
+    fn summarize(&mut self, needs: Needs) {
         if needs.summary && self.summary.is_empty() {
             let mut summary = std::mem::take(&mut self.summary);
             self.write_summary(&mut summary);
             self.summary = summary;
         }
+    }
+
+    #[inline]
+    fn describe(&mut self, needs: Needs) {
         if needs.detail == Detail::Nodes && self.pdu.start_describing() {
             render::describe(&mut self.pdu);
             render::describe(&mut self.proxy);
             self.bookmark.insight.describe(&mut self.pdu);
         }
-        if needs.layers != 0 {
-            self.dissect_layers(needs);
-        }
+    }
+
+    #[inline]
+    fn gather_facts(&mut self, needs: Needs) {
         if needs.facts != facts::Groups::NONE {
             let mut tree = std::mem::take(&mut self.facts);
             facts::gather(&mut tree, self, needs.facts);
@@ -38,7 +52,11 @@ impl Record {
         }
     }
 
+    #[inline]
     fn dissect_layers(&mut self, needs: Needs) {
+        if needs.layers == 0 {
+            return;
+        }
         let trail = &self.bookmark.arrival.trail;
         self.sources.resize_with(self.sources.len().max(trail.sources().len()), Tree::default);
         for (tree, (_, bytes)) in self.sources.iter_mut().zip(trail.sources()) {

@@ -4,7 +4,7 @@ use std::{ops::ControlFlow, sync::Arc, thread};
 
 use parking_lot::Mutex;
 
-use super::{Decoder, Needs, Record, Settings, batch, relay::Stages, source::Source};
+use super::{Decoder, Needs, Record, Selection, Settings, batch, relay::Stages, source::Source};
 use crate::{
     analysis::{Exchange, Retention},
     capture::{CaptureError, Frame, Frames, Interrupt, Origin, Progress, StopAfter},
@@ -176,16 +176,16 @@ impl Session {
     /// Reads to the end, on this thread.
     pub(crate) fn run(mut self, needs: Needs, tap: &mut dyn Tap, observer: &mut impl Observer) -> Ending {
         let stages = Stages::new(&self.decoder, observer, needs, None);
-        stages.work(&Mutex::new((&mut self.source, tap)), |_, _| true);
+        stages.work(&Mutex::new((&mut self.source, tap)), |_| {});
         let is_broken_off = stages.is_broken_off();
         self.end(observer, needs, is_broken_off)
     }
 
-    /// Reads to the end, on two threads. Each has its own `select`, which says whether a record is wanted and may
-    /// write it out. `interrupt` is raised if `observer` breaks off.
+    /// Reads to the end, on two threads. Each has its own `select`, which says what records are wanted and may
+    /// write them out. `interrupt` is raised if `observer` breaks off.
     pub(crate) fn run_in_parallel(
         mut self,
-        (needs, select): (Needs, impl FnMut(&mut Record, &mut Printout) -> bool + Clone + Send),
+        (needs, select): (Needs, impl FnMut(Selection<'_>) + Clone + Send),
         interrupt: &Interrupt,
         tap: &mut (dyn Tap + Send),
         observer: &mut (impl Observer + Send),

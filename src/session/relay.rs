@@ -13,7 +13,7 @@ use std::{
 use parking_lot::Mutex;
 
 use super::{
-    Decoder, Needs, Observer, Record, Tap,
+    Decoder, Needs, Observer, Selection, Tap,
     batch::Batch,
     pace::Pace,
     recognizer::{Admission, Recognizer},
@@ -21,7 +21,7 @@ use super::{
     source::Source,
     turns::Turns,
 };
-use crate::{capture::Interrupt, support::printout::Printout};
+use crate::capture::Interrupt;
 
 /// The stages after the source.
 pub(super) struct Stages<'a, O: ?Sized> {
@@ -64,7 +64,7 @@ impl<'a, O: Observer> Stages<'a, O> {
     pub(super) fn work<T: Tap + ?Sized>(
         &self,
         source: &Mutex<(&mut Source, &mut T)>,
-        select: impl FnMut(&mut Record, &mut Printout) -> bool,
+        select: impl FnMut(Selection<'_>),
     ) {
         let mut worker = Worker { stages: self, select, pace: Pace::new() };
         let mut batch = Batch::new(self.admission);
@@ -94,7 +94,7 @@ struct Worker<'s, 'a, O: Observer, F> {
     pace: Pace,
 }
 
-impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O, F> {
+impl<O: Observer, F: FnMut(Selection<'_>)> Worker<'_, '_, O, F> {
     /// Takes a batch through the stages, and leaves it empty.
     fn pass_on(&mut self, batch: &mut Batch) {
         let payloads = batch.len();
@@ -104,7 +104,7 @@ impl<O: Observer, F: FnMut(&mut Record, &mut Printout) -> bool> Worker<'_, '_, O
             batch.annotate();
         }
         decoder.take(batch.ticket, &mut self.pace, |decoder| batch.relate(&mut decoder.lock()));
-        batch.select(&mut self.select);
+        (self.select)(batch.selection());
         observer.take(batch.ticket, &mut self.pace, |observer| {
             if !self.stages.is_broken_off() && batch.deliver(*observer).is_break() {
                 self.stages.break_off();
