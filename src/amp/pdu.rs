@@ -87,7 +87,7 @@ impl Pdu {
 
     #[inline]
     pub(super) fn siblings(&self, first: u32, end: u32) -> Siblings<'_> {
-        Siblings { pdu: self, entries: self.entries.get(..end as usize).unwrap_or_default(), next: first as usize }
+        Siblings { pdu: self, entries: &self.entries[..end as usize], next: first as usize }
     }
 
     pub(super) fn error_count(&self) -> usize {

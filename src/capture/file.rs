@@ -104,7 +104,7 @@ impl CaptureFile {
 
     /// The frame that [`Self::advance`] reached.
     pub(super) fn frame(&self) -> Frame<'_> {
-        Frame { info: self.info, bytes: &self.buffer[self.bytes.clone()] }
+        Frame { info: &self.info, bytes: &self.buffer[self.bytes.clone()] }
     }
 
     pub(super) fn advance(&mut self) -> Result<Advance, CaptureError> {

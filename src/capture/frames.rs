@@ -19,7 +19,6 @@ use super::{
     input::{self, Bytes, Pipe},
     live::Interface,
 };
-use crate::tree::Time;
 
 /// Where to read frames.
 #[derive(Clone, Debug)]
@@ -111,14 +110,22 @@ enum Source {
     Live(Box<Interface>),
 }
 
+impl Source {
+    /// The frame that the capture with this index stands at, or the interface.
+    fn frame(&self, index: usize) -> Frame<'_> {
+        match self {
+            Self::Files(files) => files[index].0.frame(),
+            Self::Live(interface) => interface.frame(),
+        }
+    }
+}
+
 /// The frames of a session, numbered from 1.
 pub(crate) struct Frames {
     source: Source,
     current: usize,
-    count: u64,
-    /// The times of the current frame and of the one before it.
-    time: Option<Time>,
-    time_before: Option<Time>,
+    /// That of the current frame, among those of all sources.
+    info: FrameInfo,
     limit: u64,
     interrupt: Interrupt,
     warnings: Vec<String>,
@@ -150,9 +157,7 @@ impl Frames {
         Ok(Self {
             source,
             current: 0,
-            count: 0,
-            time_before: None,
-            time: None,
+            info: FrameInfo::default(),
             limit: stop.frames.unwrap_or(u64::MAX),
             interrupt,
             warnings: Vec::new(),
@@ -170,7 +175,7 @@ impl Frames {
     }
 
     pub(crate) fn advance(&mut self) -> Result<Advance, CaptureError> {
-        if self.count >= self.limit {
+        if self.info.number >= self.limit {
             return Ok(Advance::End);
         }
         let advance = match &mut self.source {
@@ -202,20 +207,16 @@ impl Frames {
             }
         };
         if advance == Advance::Frame {
-            self.count += 1;
-            self.time_before = self.time.replace(self.frame().info.time);
+            let own = self.source.frame(self.current).info;
+            let time_before = if self.info.number == 0 { own.time } else { self.info.time };
+            self.info = FrameInfo { number: self.info.number + 1, time_before, ..*own };
         }
         Ok(advance)
     }
 
     /// The frame that [`Self::advance`] reached.
     pub(crate) fn frame(&self) -> Frame<'_> {
-        let frame = match &self.source {
-            Source::Files(files) => files[self.current].0.frame(),
-            Source::Live(interface) => interface.frame(),
-        };
-        let time_before = self.time_before.unwrap_or(frame.info.time);
-        Frame { info: FrameInfo { number: self.count, time_before, ..frame.info }, ..frame }
+        Frame { info: &self.info, ..self.source.frame(self.current) }
     }
 
     /// The frames that the kernel dropped, if the capture is live.
@@ -237,9 +238,9 @@ pub(crate) fn copy_frames<W: io::Write>(
     let mut runs = runs.iter().peekable();
     // Damage was reported when the capture was first read, and no wanted frame lies beyond it.
     while let (Some(run), Ok(advance @ (Advance::Frame | Advance::Idle))) = (runs.peek(), frames.advance()) {
-        if advance == Advance::Frame && run.contains(&frames.count) {
+        if advance == Advance::Frame && run.contains(&frames.info.number) {
             writer.write(frames.frame())?;
-            runs.next_if(|run| *run.end() == frames.count);
+            runs.next_if(|run| *run.end() == frames.info.number);
         }
     }
     Ok(())

@@ -110,7 +110,7 @@ mod platform {
         }
 
         pub(in crate::capture) fn frame(&self) -> Frame<'_> {
-            Frame { info: self.info, bytes: &self.bytes }
+            Frame { info: &self.info, bytes: &self.bytes }
         }
 
         pub(in crate::capture) fn dropped(&mut self) -> Option<u64> {

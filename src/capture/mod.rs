@@ -40,7 +40,7 @@ impl FrameInfo {
 /// One captured packet.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frame<'a> {
-    pub(crate) info: FrameInfo,
+    pub(crate) info: &'a FrameInfo,
     pub(crate) bytes: &'a [u8],
 }
 

@@ -279,7 +279,7 @@ impl Carriers {
     pub(crate) fn frame(&mut self, frame: Frame<'_>, sink: &mut dyn Sink) {
         let walk = &mut Walk { state: &mut self.upper, sink };
         ip::expire(&mut self.network, walk, frame.info.time);
-        walk.trail().start(frame.info);
+        walk.trail().start(*frame.info);
         let is_cut = frame.bytes.len() < frame.info.length as usize;
         walk.with_source(SourceKind::Frame, frame.bytes, is_cut, |walk, data| {
             link::follow(&mut self.network, walk, data)
@@ -296,7 +296,7 @@ impl Carriers {
     pub(crate) fn lone_input(&mut self, info: FrameInfo, bytes: &[u8], sink: &mut dyn Sink) -> bool {
         self.upper.bundles.forget_sightings();
         if let Some(link_type) = link::guess(bytes) {
-            self.frame(Frame { info: FrameInfo { link_type, length: bytes.len() as u32, ..info }, bytes }, sink);
+            self.frame(Frame { info: &FrameInfo { link_type, length: bytes.len() as u32, ..info }, bytes }, sink);
             return true;
         }
         let walk = &mut Walk { state: &mut self.upper, sink };

@@ -19,7 +19,7 @@ pub(super) fn is_plain_ascii(text: &str) -> bool {
 
 /// Tests many bytes at a time, the last of them overlapping those before.
 #[inline(always)]
-pub(super) fn all_bytes(bytes: &[u8], test: impl Fn(u8) -> bool + Copy) -> bool {
+pub(crate) fn all_bytes(bytes: &[u8], test: impl Fn(u8) -> bool + Copy) -> bool {
     if let Some(last) = bytes.last_chunk::<16>() {
         all_of(last, test) && bytes.as_chunks::<16>().0.iter().all(|chunk| all_of(chunk, test))
     } else if let Some((first, last)) = bytes.first_chunk::<8>().zip(bytes.last_chunk::<8>()) {

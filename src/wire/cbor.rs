@@ -48,20 +48,21 @@ impl Major {
 pub(crate) struct Head {
     pub(crate) initial: u8,
     pub(crate) argument: u64,
+    size: u8,
 }
 
 impl Head {
     /// The head that `initial` is by itself, as most are.
     #[inline(always)]
     pub(crate) fn short(initial: u8) -> Option<Self> {
-        (initial & 31 < 24).then_some(Self { initial, argument: (initial & 31).into() })
+        (initial & 31 < 24).then_some(Self { initial, argument: (initial & 31).into(), size: 1 })
     }
 
     /// As [`Self::short`], for a head that must be of type `major`.
     #[inline(always)]
     pub(crate) fn short_of(major: Major, initial: u8) -> Option<Self> {
         let argument = initial.wrapping_sub((major as u8) << 5);
-        (argument < 24).then_some(Self { initial, argument: argument.into() })
+        (argument < 24).then_some(Self { initial, argument: argument.into(), size: 1 })
     }
 
     #[inline]
@@ -77,10 +78,7 @@ impl Head {
     /// The bytes that the head takes.
     #[inline]
     pub(crate) fn size(self) -> usize {
-        match self.initial & 31 {
-            info @ 24..=27 => 1 + (1 << (info - 24)),
-            _ => 1,
-        }
+        self.size.into()
     }
 
     /// Whether no shorter head holds the same argument.
@@ -146,20 +144,20 @@ fn long_head(input: &[u8]) -> Parsed<'_, Head> {
 pub(super) fn any_head(input: &[u8]) -> Parsed<'_, Head> {
     let malformed = |found| Err(nom::Err::Error(Flaw::Malformed(found)));
     let (rest, initial) = be_u8(input)?;
-    let (rest, argument) = match (initial >> 5, initial & 31) {
-        (7, 24) if rest.first().is_some_and(|value| *value < 32) => {
-            return malformed("a two-byte simple value below 32");
-        }
-        (_, info @ ..24) => (rest, info.into()),
-        (_, 24) => argument::<1>(rest)?,
-        (_, 25) => argument::<2>(rest)?,
-        (_, 26) => argument::<4>(rest)?,
-        (_, 27) => argument::<8>(rest)?,
-        (2..=5, 31) => (rest, 0),
-        (7, 31) => return malformed("a break code that ends nothing"),
+    let (rest, argument) = match initial & 31 {
+        24 => match argument::<1>(rest)? {
+            (_, ..32) if Major::of(initial) == Major::Simple => return malformed("a two-byte simple value below 32"),
+            byte => byte,
+        },
+        25 => argument::<2>(rest)?,
+        26 => argument::<4>(rest)?,
+        27 => argument::<8>(rest)?,
+        info @ ..24 => (rest, info.into()),
+        31 if matches!(initial >> 5, 2..=5) => (rest, 0),
+        31 if initial == BREAK => return malformed("a break code that ends nothing"),
         _ => return malformed("a reserved CBOR head"),
     };
-    Ok((rest, Head { initial, argument }))
+    Ok((rest, Head { initial, argument, size: (input.len() - rest.len()) as u8 }))
 }
 
 /// The unsigned integer that `input` starts with, and what follows it.

@@ -92,7 +92,13 @@ impl<D: Syntax> Decoder<'_, D> {
     /// Reads one term; `read` says what it is by [`Self::begin`], [`Self::refer`] or [`Self::scalar`].
     #[inline(always)]
     pub(super) fn term<T>(&mut self, role: Role, read: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-        let outer = self.open_term(role)?;
+        self.term_as(role, false, read)
+    }
+
+    /// As [`Self::term`], for one that may be known for an ARI beforehand.
+    #[inline(always)]
+    pub(super) fn term_as<T>(&mut self, role: Role, is_ari: bool, read: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        let outer = self.open_term(role, is_ari)?;
         let result = read(self);
         self.close_term(outer, result.is_ok());
         result
@@ -107,7 +113,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     #[inline(always)]
-    fn open_term(&mut self, role: Role) -> Step<usize> {
+    fn open_term(&mut self, role: Role, is_ari: bool) -> Step<usize> {
         let (start, index) = (self.position(), self.state.entries.len());
         if self.state.depth > MAX_DEPTH + 2 || index >= MAX_TERMS {
             return Err(self.refuse_term());
@@ -118,7 +124,7 @@ impl<D: Syntax> Decoder<'_, D> {
             role,
             declared: None,
             private_type: 0,
-            is_ari: false,
+            is_ari,
             is_whole: true,
             span: Span::at(start, 0),
             name: Span::default(),

@@ -4,6 +4,7 @@ use super::{Decoder, Syntax};
 use crate::{
     amp::term::Scalar,
     model::Type,
+    support::ascii::all_bytes,
     tree::{Rule, Span},
     wire::{
         Step,
@@ -27,7 +28,7 @@ impl<D: Syntax> Decoder<'_, D> {
 
     fn check_text(&mut self, content: Span, extent: Span, not_utf8: &'static Rule) {
         let bytes = self.tree.bytes(content);
-        if !bytes.is_ascii() && str::from_utf8(bytes).is_err() {
+        if !all_bytes(bytes, |byte| byte.is_ascii()) && str::from_utf8(bytes).is_err() {
             self.report(not_utf8, extent, "expected UTF-8 text, found bytes that are not");
         }
     }

@@ -26,9 +26,8 @@ pub(super) fn ari(decoder: &mut Decoder<'_>, role: Role) -> Step<Entry> {
 }
 
 fn any_ari(decoder: &mut Decoder<'_>, role: Role) -> Step {
-    decoder.term(role, |decoder| {
+    decoder.term_as(role, true, |decoder| {
         let (head, _) = decoder.look_at_head("an ARI")?;
-        decoder.entry().is_ari = true;
         if head.major() == Major::Array {
             return match decoder.count_entries(head) {
                 2 => enclosed(decoder, head, None, |decoder, _| typed_literal(decoder)),
@@ -85,9 +84,10 @@ pub(super) fn enclosed(
     Ok(())
 }
 
-/// What a message calls an ARI that was read.
+/// What a message calls the ARI that was read as the term with this index.
 #[cold]
-pub(super) fn describe(decoder: &Decoder<'_>, entry: &Entry) -> String {
+pub(super) fn describe(decoder: &Decoder<'_>, index: u32) -> String {
+    let Some(entry) = decoder.entry_at(index as usize) else { return String::new() };
     match (entry.declared, decoder.reference_of(entry).map(|reference| reference.kind)) {
         (Some(declared), _) => format!("a literal of type {declared}"),
         (_, Some(Some(kind))) => format!("a reference of type {kind}"),
@@ -237,11 +237,12 @@ fn nanoseconds(bytes: &[u8]) -> Result<(i64, &[u8]), &'static str> {
         }
         None => return Err(head.describe()),
     };
-    if !(-9..=9).contains(&exponent) {
-        return Err("an exponent outside -9 to 9");
-    }
-    let nanos =
-        i64::try_from(mantissa).ok().and_then(|mantissa| mantissa.checked_mul(10_i64.pow((exponent + 9) as u32)));
+    let factor = match exponent {
+        0 => 1_000_000_000,
+        -9..=9 => 10_i64.pow((exponent + 9) as u32),
+        _ => return Err("an exponent outside -9 to 9"),
+    };
+    let nanos = i64::try_from(mantissa).ok().and_then(|mantissa| mantissa.checked_mul(factor));
     Ok((nanos.ok_or("a time beyond 64 bits of nanoseconds")?, rest))
 }
 
@@ -266,7 +267,7 @@ pub(super) fn pairs(decoder: &mut Decoder<'_>, count: u64) -> Step {
             }
             _ if !key.is_whole => {}
             _ => {
-                let found = describe(decoder, &key);
+                let found = describe(decoder, key.index);
                 decoder.report(
                     &rule::KEY_TYPE,
                     key.span,

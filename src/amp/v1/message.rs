@@ -57,7 +57,7 @@ fn message(decoder: &mut Decoder<'_>) -> Step {
         follows_fault =
             decoder.tree.findings[findings..].iter().any(|finding| finding.rule.severity() == Severity::Error);
         if !matches!(item.kind, Kind::Message(_)) && !follows_fault {
-            let found = ari::describe(decoder, &item);
+            let found = ari::describe(decoder, item.index);
             decoder.report(&rule::ARI_NOT_SET, item.span, format_args!("expected an EXECSET or RPTSET, found {found}"));
             follows_fault = true;
         }

@@ -35,10 +35,11 @@ pub(super) fn execution_set(decoder: &mut Decoder<'_>, count: u64) -> Step {
     if count == 1 { lacks(decoder, &rule::SET_EMPTY, "a target") } else { Ok(()) }
 }
 
+#[inline(always)]
 fn check_target(decoder: &mut Decoder<'_>, target: &Entry) {
     let kind = decoder.reference_of(target).map(|reference| reference.kind);
     if target.is_whole && !matches!(kind, Some(None | Some(Type::Ctrl | Type::Const | Type::Var | Type::Edd))) {
-        let found = describe(decoder, target);
+        let found = describe(decoder, target.index);
         decoder.report(&rule::TARGET, target.span, format_args!("expected a control or a macro, found {found}"));
     }
 }
@@ -78,7 +79,7 @@ fn report(decoder: &mut Decoder<'_>) -> Step {
                 "expected a reference as the source, found an inline template, as dtnma-tools sends",
             );
         } else if source.is_whole && !is_object {
-            let found = describe(decoder, &source);
+            let found = describe(decoder, source.index);
             decoder.report(
                 &rule::REPORT_SOURCE,
                 source.span,
@@ -94,7 +95,7 @@ fn nonce(decoder: &mut Decoder<'_>) -> Step {
     let is_valid = matches!(nonce.kind, Kind::Scalar(Scalar::Null | Scalar::Uint(_) | Scalar::Bytes(_)))
         && nonce.declared.is_none();
     if nonce.is_whole && !is_valid {
-        let found = describe(decoder, &nonce);
+        let found = describe(decoder, nonce.index);
         decoder.report(
             &rule::NONCE,
             nonce.span,

@@ -18,9 +18,7 @@ use crate::{
         render,
         term::{Scalar, Term},
     },
-    carrier::Sighting,
     model::{Definition, Dialect, Family, Learned, Slot, Type},
-    tree::Time,
 };
 
 /// The most items of a learned template, columns of a table, or parameters.
@@ -32,8 +30,7 @@ struct Learner<'a> {
     periodic: &'a mut Periodic,
     insight: &'a mut Insight,
     agent: u64,
-    seen: Sighting,
-    time: Option<Time>,
+    passage: &'a Passage<'a>,
     has_changed: bool,
 }
 
@@ -48,8 +45,7 @@ pub(super) fn from_pdu(
     let mut has_changed = false;
     for (kind, message) in pdu.messages() {
         let agent = passage.scope(learned, kind).agent;
-        let mut learner =
-            Learner { learned, periodic, insight, agent, seen: passage.seen, time: passage.time, has_changed };
+        let mut learner = Learner { learned, periodic, insight, agent, passage, has_changed };
         if pdu.family == Family::V1 {
             odm::from_set(&mut learner, message)
         } else {
@@ -62,7 +58,7 @@ pub(super) fn from_pdu(
 
 impl Learner<'_> {
     fn scope(&self) -> Scope<'_> {
-        Scope { learned: self.learned, agent: self.agent, position: self.seen.position }
+        Scope { learned: self.learned, agent: self.agent, position: self.passage.seen.position }
     }
 
     /// Whether `key` has this very content already; if that was deleted, it is in force again.
@@ -75,9 +71,12 @@ impl Learner<'_> {
     }
 
     fn define(&mut self, keys: &[u64], content: u64, definition: Definition) {
-        let definition =
-            Arc::new(Definition { learned_from: Some((self.seen.frame, self.seen.position)), ..definition });
-        keys.iter().for_each(|key| self.learned.define(*key, self.seen.position, Arc::clone(&definition), content));
+        let definition = Arc::new(Definition {
+            learned_from: Some((self.passage.seen.frame, self.passage.seen.position)),
+            ..definition
+        });
+        keys.iter()
+            .for_each(|key| self.learned.define(*key, self.passage.seen.position, Arc::clone(&definition), content));
         self.has_changed = true;
     }
 
@@ -85,7 +84,7 @@ impl Learner<'_> {
     fn watch(&mut self, key: u64, timing: Option<[Term<'_>; 3]>) {
         let schedule = timing.and_then(|[start, period, runs]| {
             let period = period.as_duration()?;
-            let first_due = self.time.zip(start.as_duration()).map(|(now, start)| now + start + period);
+            let first_due = self.passage.time.zip(start.as_duration()).map(|(now, start)| now + start + period);
             Some(Schedule { first_due, period, runs: runs.as_integer()?.try_into().ok()? })
         });
         if let Some(rule) = self.learned.latest(key) {

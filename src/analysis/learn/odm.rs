@@ -63,7 +63,7 @@ fn settle(
     make: impl FnOnce(&Learner<'_>) -> Definition,
 ) -> bool {
     if evidence == Evidence::Failed {
-        keys.iter().for_each(|key| learner.learned.retract(*key, learner.seen.position, content));
+        keys.iter().for_each(|key| learner.learned.retract(*key, learner.passage.seen.position, content));
         learner.has_changed = true;
         return false;
     }
@@ -122,7 +122,7 @@ impl<'a> ModelId<'a> {
 fn ensure_namespace(learner: &mut Learner<'_>, control: Term<'_>, evidence: Evidence) -> Option<()> {
     let id =
         ModelId::of(["org-name", "org-id", "model-name", "model-id"].into_iter().map(|name| control.argument(name)))?;
-    settle(learner, &id.keys(learner.agent), (digest(id), evidence), |learner| id.definition(learner.seen));
+    settle(learner, &id.keys(learner.agent), (digest(id), evidence), |learner| id.definition(learner.passage.seen));
     Some(())
 }
 
@@ -179,7 +179,7 @@ fn ensure_object(learner: &mut Learner<'_>, control: Term<'_>, kind: Type, evide
             .map(|latest| Arc::clone(latest.definition))
             .filter(|initial| holds_list(initial))
     {
-        learner.learned.define(initial_key(keys[0]), learner.seen.position, initial, 0);
+        learner.learned.define(initial_key(keys[0]), learner.passage.seen.position, initial, 0);
     }
     if is_new && matches!(kind, Type::Tbr | Type::Sbr) {
         let timing =

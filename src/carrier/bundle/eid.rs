@@ -39,9 +39,9 @@ impl Eid {
         Self::Ipn { allocator: node >> 32, node: node & u64::from(u32::MAX), service }
     }
 
-    pub(in crate::carrier) fn write(self, out: &mut String, source: &[u8]) {
+    pub(in crate::carrier) fn write(&self, out: &mut String, source: &[u8]) {
         let text = |span: Span| lossy(&source[span.range()]);
-        match self {
+        match *self {
             Self::None => out.push_str("dtn:none"),
             Self::Dtn(part) => out.extend(["dtn:", &text(part)]),
             Self::Ipn { allocator, node, service } => {

@@ -191,7 +191,8 @@ impl Identity {
 
 fn address(walk: &mut Walk<'_>, bundle: &Bundle, source: &[u8]) {
     let arrival = &mut walk.state.arrival;
-    for (text, eid) in [(&mut arrival.source, bundle.identity.source), (&mut arrival.destination, bundle.destination)] {
+    for (text, eid) in [(&mut arrival.source, &bundle.identity.source), (&mut arrival.destination, &bundle.destination)]
+    {
         text.clear();
         eid.write(text, source);
     }
@@ -202,7 +203,7 @@ fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle),
     address(walk, bundle, source);
     let Protected { security, plaintext, is_encrypted } = bpsec::process(walk, version, bundle, source, payload);
     let descend = |walk: &mut Walk<'_>, payload: Data<'_>| {
-        let content = match sight(walk, bundle.identity, payload) {
+        let content = match sight(walk, &bundle.identity, payload) {
             Some(first) => Content::Repeat(first),
             None if bundle.is_administrative => {
                 return administrative_record(walk, version, payload, security, is_encrypted);
@@ -220,7 +221,7 @@ fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle),
 }
 
 /// Remembers a bundle, or returns where it was seen before.
-fn sight(walk: &mut Walk<'_>, identity: Identity, payload: Data<'_>) -> Option<Sighting> {
+fn sight(walk: &mut Walk<'_>, identity: &Identity, payload: Data<'_>) -> Option<Sighting> {
     let state = &mut *walk.state;
     if payload.is_cut || state.arrival.source == "dtn:none" {
         return None;

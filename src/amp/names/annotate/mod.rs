@@ -18,7 +18,7 @@ use crate::{
     },
     model::{Dialect, Meaning, Origin, Slot, Type},
     support::text::counted,
-    tree::{Detail, Finding, Message, Rule, Severity, Span},
+    tree::{Detail, Finding, Message, Rule, Severity, Span, Tree},
 };
 
 /// The most findings about models that one PDU gets; the tree has its own cap on all.
@@ -45,16 +45,23 @@ fn annotate_terms(pdu: &mut Pdu) {
         detail: pdu.detail(),
     };
     pdu.roots().for_each(|root| annotator.term(root, None));
-    for Finding { rule, span, message } in out.findings.drain(..) {
+    if !out.findings.is_empty() {
+        report_findings(&mut pdu.tree, &mut out.findings);
+    }
+    pdu.annotations = out;
+}
+
+#[inline(never)]
+fn report_findings(tree: &mut Tree, findings: &mut Vec<Finding>) {
+    for Finding { rule, span, message } in findings.drain(..) {
         // Where the bytes are at fault already, their misfit is no news.
         let is_explained = |earlier: &Finding| {
             earlier.rule.severity() == Severity::Error && (span.contains(earlier.span) || earlier.span.contains(span))
         };
-        if rule.is_habit() || !pdu.tree.findings.iter().any(is_explained) {
-            pdu.tree.report(rule, span, message);
+        if rule.is_habit() || !tree.findings.iter().any(is_explained) {
+            tree.report(rule, span, message);
         }
     }
-    pdu.annotations = out;
 }
 
 struct Annotator<'o> {

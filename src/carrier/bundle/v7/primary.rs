@@ -41,9 +41,9 @@ pub(super) fn block(reader: &mut Reader<'_>, (start, count): (usize, u64), bundl
         );
     }
     bundle.is_administrative = field::IS_ADMIN.is_set(flags);
-    bundle.destination = eid(reader, &field::DESTINATION)?;
-    bundle.identity.source = eid(reader, &field::SOURCE)?;
-    eid(reader, &field::REPORT_TO)?;
+    read_eid(reader, &field::DESTINATION, &mut bundle.destination)?;
+    read_eid(reader, &field::SOURCE, &mut bundle.identity.source)?;
+    read_eid(reader, &field::REPORT_TO, &mut Eid::None)?;
     let time_start = reader.position();
     (bundle.identity.created, bundle.identity.sequence) = timestamp(reader, &field::TIMESTAMP)?;
     if bundle.identity.created > FAR_TIME {
@@ -112,19 +112,26 @@ pub(super) fn dtn_time(reader: &mut Reader<'_>) -> Step<u64> {
 }
 
 /// `[scheme, part]`, as `field`, whose value is its text.
-#[inline(always)]
 pub(in crate::carrier) fn eid(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
+    let mut eid = Eid::None;
+    read_eid(reader, field, &mut eid).map(|()| eid)
+}
+
+/// As [`eid`]. One that is returned and then copied stalls the processor.
+#[inline(always)]
+fn read_eid(reader: &mut Reader<'_>, field: &'static Field, place: &mut Eid) -> Step {
     let shows_parts = reader.tree.admits(&[&field::SCHEME, &field::NUMBERS, &field::NODE, &field::SERVICE]);
     let Some((eid, length)) = (if shows_parts { None } else { common_eid(reader.rest()) }) else {
-        return eid_by_parts(reader, field);
+        return eid_by_parts(reader, field, place);
     };
     let span = Span::at(reader.position(), length);
     reader.pass(span);
+    *place = eid;
     if reader.tree.admits(&[field]) {
-        let text = reader.tree.made(move |out| eid.write(out, &[]));
+        let text = reader.tree.made(|out| place.write(out, &[]));
         reader.tree.add(field, span, text);
     }
-    Ok(eid)
+    Ok(())
 }
 
 /// The `[2, [node, service]]` that `bytes` start with, and its length. Nearly every bundle has three of them.
@@ -136,9 +143,9 @@ fn common_eid(bytes: &[u8]) -> Option<(Eid, usize)> {
 }
 
 #[inline(never)]
-fn eid_by_parts(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
+fn eid_by_parts(reader: &mut Reader<'_>, field: &'static Field, place: &mut Eid) -> Step {
     reader.cbor_array(field, |reader, _| {
-        let eid = match (reader.cbor_uint(&field::SCHEME)?, reader.peek().map(Major::of)) {
+        *place = match (reader.cbor_uint(&field::SCHEME)?, reader.peek().map(Major::of)) {
             (1, Some(Major::Uint)) => reader.cbor_uint(&field::DTN_CODE).map(|_| Eid::None)?,
             (1, _) => Eid::Dtn(reader.cbor_string(Major::Text, &field::DTN_TEXT)?),
             (scheme @ (2 | 3), _) => reader.cbor_array(&field::NUMBERS, |reader, count| {
@@ -153,8 +160,8 @@ fn eid_by_parts(reader: &mut Reader<'_>, field: &'static Field) -> Step<Eid> {
             (scheme, _) => Eid::Unknown { scheme, part: reader.cbor_opaque(&field::PART)? },
         };
         let source = reader.source();
-        reader.tree.assign_text(reader.tree.open_node(), |out| eid.write(out, source));
-        Ok(eid)
+        reader.tree.assign_text(reader.tree.open_node(), |out| place.write(out, source));
+        Ok(())
     })
 }
 
