@@ -133,6 +133,7 @@ impl CaptureFile {
         self.error(format!("it is damaged after frame {}: {how}; the rest cannot be read", self.info.number))
     }
 
+    #[inline(never)]
     fn read_more(&mut self) -> Result<bool, CaptureError> {
         if self.unread.start > 0 {
             self.buffer.copy_within(self.unread.clone(), 0);

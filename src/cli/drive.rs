@@ -32,6 +32,11 @@ pub(super) trait Consumer: Send {
         None
     }
 
+    /// Whether [`Self::record`] has anything to do.
+    fn reads_records(&self) -> bool {
+        true
+    }
+
     fn record(&mut self, out: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()>;
 
     /// Returns whether it will show the notice itself.
@@ -132,7 +137,7 @@ impl Reading {
     ) -> Outcome<Ending> {
         let needs = consumer.needs();
         let all_needs = self.with_filter(needs);
-        let mut printer = consumer.printer();
+        let (mut printer, reads_records) = (consumer.printer(), consumer.reads_records());
         let select = move |mut selection: Selection<'_>| {
             if let Some(filter) = &self.filter {
                 selection.complete(filter.needs());
@@ -141,6 +146,9 @@ impl Reading {
             selection.complete(needs);
             if let Some(printer) = &mut printer {
                 selection.write(|text, record| printer.record(text, record));
+            }
+            if !reads_records {
+                selection.discard();
             }
         };
         // The process ends with the command, and that is quicker than freeing what the decoder has learned.

@@ -32,6 +32,10 @@ impl Consumer for Dump {
         self.printer.clone().filter(|printer| !printer.is_sequential())
     }
 
+    fn reads_records(&self) -> bool {
+        self.needed.is_some() || self.printer.as_ref().is_some_and(Printer::is_sequential)
+    }
+
     fn record(&mut self, out: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             self.printer

@@ -161,6 +161,7 @@ pub(crate) struct Effects {
 
 /// One object of a model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[repr(align(64))] // Its `Arc` then counts in a cache line of its own, so both cores keep the rest.
 pub(crate) struct Definition {
     pub(crate) kind: Type,
     pub(crate) number: i64,

@@ -61,6 +61,9 @@ impl fmt::Display for OwnedId {
 
 fn caseless_digest(name: &str) -> u64 {
     let mut state = hasher();
-    name.bytes().chain([0xff]).for_each(|byte| state.write_u8(byte.to_ascii_lowercase()));
+    state.write_usize(name.len());
+    for chunk in name.as_bytes().chunks(8) {
+        state.write_u64(chunk.iter().fold(0, |word, byte| word << 8 | u64::from(byte.to_ascii_lowercase())));
+    }
     state.finish()
 }

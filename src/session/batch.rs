@@ -1,6 +1,6 @@
 //! A few payloads on their way through a session. Each stage is a method, in the order in which they run.
 
-use std::ops::ControlFlow;
+use std::{collections::VecDeque, ops::ControlFlow};
 
 use super::{
     Decoder, Observer, Record,
@@ -38,9 +38,9 @@ pub(super) struct Batch {
     records: Vec<(Record, Fate)>,
     used: usize,
     bytes: usize,
-    remarks: Vec<Remark>,
+    remarks: VecDeque<Remark>,
     /// Each with how many of the batch's payloads came before it, so that the size of batches shows in no result.
-    notices: Vec<(usize, Notice)>,
+    notices: VecDeque<(usize, Notice)>,
     exchanges: Vec<Exchange>,
     has_hindsight: bool,
     text: Printout,
@@ -63,7 +63,7 @@ impl Sink for Batch {
     }
 
     fn notice_unless_shown(&mut self, notice: Notice, beyond: u64) {
-        self.remarks.push(Remark { after: self.used, unless_shown_beyond: beyond, notice });
+        self.remarks.push_back(Remark { after: self.used, unless_shown_beyond: beyond, notice });
     }
 }
 
@@ -84,7 +84,7 @@ impl Batch {
     pub(super) fn recognize(&mut self, recognizer: &mut Recognizer) {
         for (index, (record, _)) in self.records[..self.used].iter_mut().enumerate() {
             if let Some(notice) = recognizer.read(record, self.admission) {
-                self.notices.push((index + 1, notice));
+                self.notices.push_back((index + 1, notice));
             }
         }
     }
@@ -99,9 +99,8 @@ impl Batch {
     }
 
     pub(super) fn relate(&mut self, decoder: &mut Decoder) {
-        let mut remarks = self.remarks.drain(..).peekable();
         for index in 0..=self.used {
-            while let Some(remark) = remarks.next_if(|remark| remark.after == index) {
+            while let Some(remark) = self.remarks.pop_front_if(|remark| remark.after == index) {
                 self.notices
                     .extend((decoder.last_shown <= remark.unless_shown_beyond).then_some((index, remark.notice)));
             }
@@ -112,7 +111,7 @@ impl Batch {
                 }
             }
         }
-        self.notices.sort_by_key(|(after, _)| *after);
+        self.notices.make_contiguous().sort_by_key(|(after, _)| *after);
         self.has_hindsight = decoder.hindsight.is_some();
         let is_wanted = self.admission.detail > Detail::Line;
         self.exchanges.extend(decoder.analyzer.ledger.retired.drain(..).filter(|_| is_wanted));
@@ -126,9 +125,8 @@ impl Batch {
         if self.text.len() > 0 {
             observer.text(&self.text)?;
         }
-        let mut notices = self.notices.drain(..).peekable();
         for (index, (record, fate)) in self.records[..self.used].iter_mut().enumerate() {
-            while let Some((_, notice)) = notices.next_if(|(after, _)| *after == index) {
+            while let Some((_, notice)) = self.notices.pop_front_if(|(after, _)| *after == index) {
                 observer.notice(notice);
             }
             match fate {
@@ -137,7 +135,7 @@ impl Batch {
                 Fate::PassedOver => observer.passed_over(record)?,
             }
         }
-        notices.for_each(|(_, notice)| observer.notice(notice));
+        self.notices.drain(..).for_each(|(_, notice)| observer.notice(notice));
         self.exchanges.drain(..).for_each(|exchange| close(exchange, self.has_hindsight, observer));
         self.idle.map_or(ControlFlow::Continue(()), |dropped| observer.idle(dropped))
     }

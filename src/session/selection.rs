@@ -36,6 +36,11 @@ impl Selection<'_> {
         selected(self.records).filter(|(record, _)| !is_wanted(record)).for_each(|(_, fate)| *fate = Fate::PassedOver);
     }
 
+    /// Keeps all of them from the observer.
+    pub(crate) fn discard(self) {
+        self.records.iter_mut().for_each(|(_, fate)| *fate = Fate::Dropped);
+    }
+
     /// What `write` appends goes to [`Observer::text`](super::Observer::text).
     pub(crate) fn write(&mut self, mut write: impl FnMut(&mut Printout, &Record)) {
         selected(self.records).for_each(|(record, _)| write(self.text, record));

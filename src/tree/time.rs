@@ -112,6 +112,8 @@ fn write_digits(out: &mut String, nanos: u32, digits: usize) {
     out.three_digits(nanos / 1_000_000 % 1000);
     if digits > 3 {
         out.three_digits(nanos / 1000 % 1000);
+    }
+    if digits > 6 {
         out.three_digits(nanos % 1000);
     }
     out.truncate(end);

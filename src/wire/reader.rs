@@ -213,7 +213,13 @@ impl<'a, S> Reader<'a, S> {
 
     #[inline(never)]
     fn look_at_any_head(&mut self, expected: &'static str) -> Step<Head> {
-        cbor::any_head(self.rest()).map(|(_, head)| head).map_err(|error| self.fail_here(error.into(), expected))
+        cbor::any_head(self.rest()).map(|(_, head)| head).map_err(|_| self.refuse_head(expected))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refuse_head(&mut self, expected: &'static str) -> Stop {
+        self.look(expected, cbor::head).err().unwrap_or(Stop)
     }
 
     /// Looks at the next CBOR head if it is of type `major` and a single byte, as most are.

@@ -10,7 +10,7 @@ use crate::{
     },
     model::{Build, Catalog, Definition, Family, Id, Learned, Section, Type},
     support::digest,
-    tree::Tree,
+    tree::{Span, Tree},
 };
 
 /// Binds each reference into an ADM, and gives every reference its identity.
@@ -64,12 +64,16 @@ fn written_identity(reference: &Reference, tree: &Tree, family: Family) -> u64 {
     let part = |part| match part {
         Part::Absent => 0,
         Part::Number(number) => digest(number),
-        Part::Name(name) if family != Family::V1 => digest(tree.bytes(name)),
-        Part::Name(_) => digest(part.as_id(tree)),
+        Part::Name(name) => name_digest(name, tree, family),
     };
     let kinds = [reference.kind, reference.collection].map(|kind| kind.map_or(u8::MAX, |kind| kind as u8));
     let model = (part(reference.organization), part(reference.model));
     digest((model, part(reference.object), part(reference.revision), kinds[0], kinds[1], reference.is_user_defined))
+}
+
+#[inline(never)]
+fn name_digest(name: Span, tree: &Tree, family: Family) -> u64 {
+    if family == Family::V1 { digest(Part::Name(name).as_id(tree)) } else { digest(tree.bytes(name)) }
 }
 
 /// What one agent had been told by one position in the capture.
