@@ -6,8 +6,8 @@ use std::{
 };
 
 /// Programs take turns for this many rounds, or for fewer once they have had `BUDGET` seconds.
-const ROUNDS: usize = 15;
-const BUDGET: f64 = 40.0;
+const ROUNDS: usize = 31;
+const BUDGET: f64 = 60.0;
 
 fn once(command: &[&str]) -> f64 {
     let start = Instant::now();
