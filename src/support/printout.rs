@@ -92,7 +92,7 @@ impl PaddedBytes {
         &mut self.room[start..self.length]
     }
 
-    /// The next `SIZE` bytes, to be written to, if it has them. A push makes room for many more.
+    /// The next `SIZE` bytes, to be written to, if it has them. A push leaves [`SPARE`] of them.
     #[inline(always)]
     pub(crate) fn room<const SIZE: usize>(&mut self) -> Option<&mut [u8; SIZE]> {
         self.room.get_mut(self.length..)?.first_chunk_mut()
