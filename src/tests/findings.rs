@@ -53,6 +53,16 @@ fn bytes_left_over_after_a_time_are_not_shown_as_that_time() {
     assert_eq!(parameter.text(), "about the year 292277026596 (18446744073709551603)");
 }
 
+#[test]
+fn map_keys_that_are_not_a_number_are_the_same_only_with_the_same_bits() {
+    let codes = |second: &str| -> Vec<_> {
+        let map = bytes(&format!("82 12 a2 f97e00 01 {second} 02"));
+        let forced = Settings { dialect: Some(Dialect::V1), unit: Unit::Ari, ..settings() };
+        decode(&[&map], forced).remove(0).findings().map(|finding| finding.rule.code()).collect()
+    };
+    assert_eq!(["f97e00", "fa7fc00000", "f97e01"].map(codes), [&["v1-duplicate-key"][..], &["v1-duplicate-key"], &[]]);
+}
+
 /// A conversation, as the second at which each ARI is sent. Any RPTSET is the agent's; `NOW` stands for that second.
 fn conversation(script: &[(u64, &str)]) -> Vec<u8> {
     let mut pcap = Pcap::default();
@@ -91,6 +101,7 @@ fn captures() -> Vec<(Vec<u8>, &'static [&'static str])> {
     vec![
         (conversation(&[(0, &count(5)), (1, &count(4))]), &["counter-backwards"]),
         (conversation(&[(0, ask), (1, answer), (2, ask), (3, answer)]), &["nonce-reused"]),
+        (conversation(&[(0, "/EXECSET/n=7;()"), (1, ask), (2, answer)]), &["v1-set-empty", "nonce-reused"]),
         (conversation(&[(0, ask)]), &["control-unanswered"]),
         (conversation(&[(0, answer)]), &["result-without-request"]),
         (conversation(&[(0, &set_rule), (1, &rule_set), (2, hello), (12, hello), (41, hello)]), &["report-late"]),
