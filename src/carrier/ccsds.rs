@@ -22,7 +22,7 @@ crate::tree::fields! {
     ENCAP_VERSION: Uint "encap.version" "Version" "The packet version, 7" .mask(0xe0);
     PROTOCOL: Uint "encap.protocol" "Protocol" "What the packet holds" .mask(0x1c) .names(&[(0, "idle"), (1, "LTP"), (4, "Bundle Protocol")]);
     LENGTH_OF_LENGTH: Uint "encap.length_of_length" "Length of length" "The header has 2 to the power of this many bytes" .mask(0x03);
-    USER: Uint "encap.user" "User field and extension" "The user-defined field and the protocol extension" .hex();
+    USER: Uint "encap.user" "User field and extension" "The user-defined field and the protocol extension" .hex(1);
     RESERVED: Bytes "encap.reserved" "Reserved" "Bytes that CCSDS reserves";
     ENCAP_LENGTH: Uint "encap.length" "Packet length" "The length of the packet, with its header";
 }

@@ -33,16 +33,16 @@ crate::tree::fields! {
     VERSION: Uint "ip.version" "Version" "The IP version" .mask(0xf0);
     WORDS: Uint "ip.ihl" "Header words" "The header's length in words of 4 bytes" .mask(0x0f);
     HEADER_LENGTH: Uint "ip.hdr_len" "Header length" "The header's length in bytes";
-    SERVICES: Uint "ip.dsfield" "Differentiated services" "The DSCP and ECN bits" .hex();
+    SERVICES: Uint "ip.dsfield" "Differentiated services" "The DSCP and ECN bits" .hex(1);
     LENGTH: Uint "ip.len" "Total length" "The length of the header and its payload";
-    ID: Uint "ip.id" "Identification" "The number that a datagram's fragments share" .hex();
+    ID: Uint "ip.id" "Identification" "The number that a datagram's fragments share" .hex(2);
     FRAGMENT: Uint "ip.fragmentation" "Flags and offset" "The fragment flags and offset" .bits(&[&DONT_FRAGMENT, &MORE_FRAGMENTS, &OFFSET]);
     DONT_FRAGMENT: Bool "ip.flags.df" "Don't fragment" "Routers must not fragment the datagram" .mask(0x4000);
     MORE_FRAGMENTS: Bool "ip.flags.mf" "More fragments" "This is not the last fragment" .mask(0x2000);
     OFFSET: Uint "ip.frag_offset" "Fragment offset" "The fragment's offset in units of 8 bytes" .mask(0x1fff);
     TTL: Uint "ip.ttl" "Time to live" "The hops that are left";
     PROTOCOL: Uint "ip.proto" "Protocol" "What the payload is" .names(PROTOCOLS);
-    CHECKSUM: Uint "ip.checksum" "Header checksum" "The checksum; it is not checked, since hosts that offload it record wrong ones" .hex();
+    CHECKSUM: Uint "ip.checksum" "Header checksum" "The checksum; it is not checked, since hosts that offload it record wrong ones" .hex(2);
     SOURCE: Address "ip.src" "Source" "The IPv4 source address";
     DESTINATION: Address "ip.dst" "Destination" "The IPv4 destination address";
     ADDRESS: Address "ip.addr" "Address" "Either IPv4 address" .any_of(&[&SOURCE, &DESTINATION]);
@@ -65,7 +65,7 @@ crate::tree::fields! {
     V6_FRAGMENT: Uint "ipv6.fraghdr" "Offset and flags" "The offset and flags of a fragment header" .bits(&[&V6_OFFSET, &V6_MORE]);
     V6_OFFSET: Uint "ipv6.fraghdr.offset" "Fragment offset" "The fragment's offset in units of 8 bytes" .mask(0xfff8);
     V6_MORE: Bool "ipv6.fraghdr.more" "More fragments" "This is not the last fragment" .mask(0x0001);
-    V6_ID: Uint "ipv6.fraghdr.ident" "Identification" "The number that a packet's fragments share" .hex();
+    V6_ID: Uint "ipv6.fraghdr.ident" "Identification" "The number that a packet's fragments share" .hex(4);
 }
 
 /// How long fragments wait for each other; the ids of a busy sender come round soon.

@@ -13,21 +13,21 @@ use crate::{
 };
 
 crate::tree::fields! {
-    DESTINATION: Bytes "eth.dst" "Destination" "The destination MAC address";
-    SOURCE: Bytes "eth.src" "Source" "The source MAC address";
+    DESTINATION: Bytes "eth.dst" "Destination" "The destination MAC address" .colons();
+    SOURCE: Bytes "eth.src" "Source" "The source MAC address" .colons();
     ADDRESS: Bytes "eth.addr" "Address" "Either MAC address" .any_of(&[&SOURCE, &DESTINATION]);
-    TYPE: Uint "eth.type" "Type" "The EtherType" .hex();
+    TYPE: Uint "eth.type" "Type" "The EtherType" .hex(2);
     VLAN_TAG: Uint "vlan.tci" "Tag" "A VLAN's tag control information" .bits(&[&VLAN_PRIORITY, &VLAN_ID]);
     VLAN_PRIORITY: Uint "vlan.priority" "Priority" "The priority code point" .mask(0xe000);
     VLAN_ID: Uint "vlan.id" "ID" "The VLAN's number" .mask(0x0fff);
-    VLAN_TYPE: Uint "vlan.etype" "Type" "The EtherType after a VLAN tag" .hex();
+    VLAN_TYPE: Uint "vlan.etype" "Type" "The EtherType after a VLAN tag" .hex(2);
     PACKET_TYPE: Uint "sll.pkttype" "Packet type" "Whom the packet was for" .names(&[(0, "to us"), (1, "broadcast"), (2, "multicast"), (3, "to another host"), (4, "sent by us")]);
     HARDWARE_TYPE: Uint "sll.hatype" "Link type" "The interface's ARPHRD type";
     ADDRESS_LENGTH: Uint "sll.halen" "Address length" "The length of the link-layer address";
     LINK_ADDRESS: Bytes "sll.src.other" "Source" "The sender's link-layer address, padded to 8 bytes";
     RESERVED: Bytes "sll.unused" "Reserved" "Bytes that are not used";
     INTERFACE: Uint "sll.ifindex" "Interface" "The index of the interface";
-    COOKED_TYPE: Uint "sll.etype" "Protocol" "The EtherType" .hex();
+    COOKED_TYPE: Uint "sll.etype" "Protocol" "The EtherType" .hex(2);
     FAMILY: Uint "null.family" "Family" "The address family" .names(&[(2, "IPv4"), (24, "IPv6"), (28, "IPv6"), (30, "IPv6")]);
 }
 

@@ -22,7 +22,7 @@ crate::tree::fields! {
     UDP_DESTINATION: Uint "udp.dstport" "Destination port" "The UDP destination port";
     UDP_PORT: Uint "udp.port" "Port" "Either UDP port" .any_of(&[&UDP_SOURCE, &UDP_DESTINATION]);
     UDP_LENGTH: Uint "udp.length" "Length" "The length of the header and its payload";
-    UDP_CHECKSUM: Uint "udp.checksum" "Checksum" "The checksum; it is not checked, since loopback records wrong ones" .hex();
+    UDP_CHECKSUM: Uint "udp.checksum" "Checksum" "The checksum; it is not checked, since loopback records wrong ones" .hex(2);
 
     TCP_SOURCE: Uint "tcp.srcport" "Source port" "The TCP source port";
     TCP_DESTINATION: Uint "tcp.dstport" "Destination port" "The TCP destination port";
@@ -38,7 +38,7 @@ crate::tree::fields! {
     SYN: Bool "tcp.flags.syn" "SYN" "The stream begins" .mask(0x02);
     FIN: Bool "tcp.flags.fin" "FIN" "The stream ends" .mask(0x01);
     WINDOW: Uint "tcp.window_size_value" "Window" "The receive window, before scaling";
-    TCP_CHECKSUM: Uint "tcp.checksum" "Checksum" "The checksum; it is not checked, since loopback records wrong ones" .hex();
+    TCP_CHECKSUM: Uint "tcp.checksum" "Checksum" "The checksum; it is not checked, since loopback records wrong ones" .hex(2);
     URGENT: Uint "tcp.urgent_pointer" "Urgent pointer" "The urgent pointer";
     OPTIONS: Bytes "tcp.options" "Options" "The options of a TCP header";
 }

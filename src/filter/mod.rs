@@ -12,7 +12,7 @@ use test::Test;
 use crate::{
     analysis::{self, rule},
     session::{Needs, Record, facts},
-    support::text::{safe, steers_terminal, underline},
+    support::text::{Append, safe, steers_terminal, underline},
     tree::{Field, Node, Value},
 };
 
@@ -100,7 +100,9 @@ pub(crate) fn matching(node: Node<'_>) -> String {
         Value::Text(text) => format!("{name} == {}", quote(text)),
         Value::Bytes([]) => format!("len({name}) == 0"),
         Value::Bytes(bytes) => {
-            format!("{name} == {}", bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(":"))
+            let mut filter = format!("{name} == ");
+            filter.hex_with_colons(bytes);
+            filter
         }
         Value::Time(_) => format!("{name} == \"{value}\""),
         _ => format!("{name} == {value}"),

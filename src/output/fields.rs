@@ -3,7 +3,7 @@
 use super::table::write_inert;
 use crate::{
     session::Record,
-    tree::{Field, FieldType, Node, Value},
+    tree::{Field, FieldType, Node, Notation, Value},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,7 +112,7 @@ fn write_value(out: &mut String, node: Node<'_>) {
         Value::None if node.field().value_type() != FieldType::None => {}
         Value::None | Value::Bool(true) => out.push('1'),
         Value::Bool(false) => out.push('0'),
-        Value::Uint(_) if node.field().is_hex => node.write_text(out),
+        _ if node.field().notation != Notation::Plain => node.write_text(out),
         Value::Duration(duration) => duration.write(out, Some(9)),
         Value::Text(text) => write_inert(out, &text),
         other => other.write(out),

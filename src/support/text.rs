@@ -50,6 +50,7 @@ pub(crate) trait Append {
     fn padded(&mut self, number: u64, width: usize, fill: char);
     /// Lower-case hex.
     fn hex(&mut self, bytes: &[u8]);
+    fn hex_with_colons(&mut self, bytes: &[u8]);
     fn spaces(&mut self, count: usize);
     /// Text with everything that could steer a terminal written as an escape.
     fn safe(&mut self, text: &str);
@@ -110,6 +111,13 @@ impl Append for String {
         for chunk in bytes.chunks(digits.len()) {
             digits.iter_mut().zip(chunk).for_each(|(digits, byte)| *digits = pair(byte));
             self.push_str(str::from_utf8(digits[..chunk.len()].as_flattened()).unwrap_or_default());
+        }
+    }
+
+    fn hex_with_colons(&mut self, bytes: &[u8]) {
+        for (index, byte) in bytes.chunks(1).enumerate() {
+            self.extend((index > 0).then_some(':'));
+            self.hex(byte);
         }
     }
 

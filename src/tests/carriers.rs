@@ -8,7 +8,7 @@ use ampscope_kit::{
 use proptest::{collection::vec, prelude::*, sample::Index};
 
 use super::{alarms, read, seeded};
-use crate::{Record, carrier::bpsec::Protection, session::facts};
+use crate::{Record, carrier::bpsec::Protection, session::facts, tree::Tree};
 
 fn pdus() -> Vec<Vec<u8>> {
     static PDUS: std::sync::LazyLock<Vec<Vec<u8>>> =
@@ -133,4 +133,16 @@ fn a_pdu_that_is_given_up_at_the_end_keeps_the_time_since_the_frame_before_its_o
     let [record] = &read(&pcap.bytes)[..] else { panic!("expected one record") };
     let delta = record.occurrences(&facts::DELTA).map(|node| node.value().to_string());
     assert_eq!((record.frame(), delta.collect::<String>().as_str()), (2, "2"));
+}
+
+#[test]
+fn hardware_addresses_have_colons_and_hex_numbers_their_leading_zeros() {
+    let mut pcap = Pcap::default();
+    pcap.pdu(MANAGER, AGENT, &pdus()[0]);
+    let frame = &mut pcap.bytes[24 + 16..];
+    frame[..6].copy_from_slice(&[0, 0x1b, 0x21, 0xa0, 0, 0xff]);
+    frame[40..42].copy_from_slice(&[0, 7]);
+    let record = read(&pcap.bytes).remove(0);
+    let text = |name| record.trees().flat_map(Tree::nodes).find(|node| node.field().name() == name).unwrap().text();
+    assert_eq!(["eth.dst", "udp.checksum", "ip.dsfield"].map(text), ["00:1b:21:a0:00:ff", "0x0007", "0x00"]);
 }

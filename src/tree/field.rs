@@ -57,6 +57,18 @@ impl FieldType {
     }
 }
 
+/// How a field's values are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Plain,
+    /// A number in hex, with leading zeros up to so many bytes.
+    Hex {
+        bytes: u8,
+    },
+    /// Bytes with colons between them, as hardware addresses have.
+    Colons,
+}
+
 /// The declaration of a field, such as `amp.opcode`. [`fields`](crate::fields) lists them all.
 #[derive(Debug)]
 #[repr(C, align(64))] // What adding a node reads lies in one cache line, and what showing it reads in the next.
@@ -70,7 +82,7 @@ pub struct Field {
     pub(super) word_width: u8,
     pub(super) bits_width: u8,
     value_type: FieldType,
-    pub(crate) is_hex: bool,
+    pub(crate) notation: Notation,
     label: &'static str,
     /// Its label and zeros after it, if it fits.
     short_label: [u8; SHORT],
@@ -107,7 +119,7 @@ impl Field {
             mask: 0,
             names: &[],
             words: &[],
-            is_hex: false,
+            notation: Notation::Plain,
             bits: &[],
             word_width: 0,
             bits_width: 0,
@@ -128,8 +140,12 @@ impl Field {
         Self { words, ..self }
     }
 
-    pub(crate) const fn hex(self) -> Self {
-        Self { is_hex: true, ..self }
+    pub(crate) const fn hex(self, bytes: u8) -> Self {
+        Self { notation: Notation::Hex { bytes }, ..self }
+    }
+
+    pub(crate) const fn colons(self) -> Self {
+        Self { notation: Notation::Colons, ..self }
     }
 
     pub(crate) const fn bits(self, bits: &'static [&'static Field]) -> Self {
@@ -137,7 +153,8 @@ impl Field {
         while let [field, others @ ..] = rest {
             (rest, named_bits) = (others, named_bits | field.mask);
         }
-        Self { bits, bits_width: width_of(named_bits), is_hex: true, sieve: self.sieve.with(bits), ..self }
+        let bits_width = width_of(named_bits);
+        Self { bits, bits_width, sieve: self.sieve.with(bits), ..self }.hex(bits_width / 8)
     }
 
     pub(crate) const fn any_of(self, members: &'static [&'static Field]) -> Self {

@@ -12,7 +12,7 @@ mod value;
 pub(crate) use arena::{NodeId, Stored, Tree};
 pub(crate) use detail::{Detail, Sieve};
 pub use field::{Field, FieldType};
-pub(crate) use field::{Names, fields, name_in};
+pub(crate) use field::{Names, Notation, fields, name_in};
 pub use finding::{Finding, Rule, Severity};
 pub(crate) use finding::{Message, common, rules};
 pub use node::{Node, Nodes};

@@ -3,7 +3,7 @@
 use std::{fmt, iter, net::IpAddr, ops::Range};
 
 use super::{
-    Field, FieldType, NodeId, Span, Stored, Tree, Value,
+    Field, FieldType, NodeId, Notation, Span, Stored, Tree, Value,
     arena::{Slot, Text},
     name_in,
 };
@@ -239,13 +239,13 @@ impl<'a> Node<'a> {
     fn write_value(self, out: &mut String) {
         let field = self.slot.field;
         match self.slot.value {
-            Stored::Uint(number) => match name_in(field.names, number) {
-                None if field.is_hex => {
-                    let significant = (number.leading_zeros() as usize / 8).min(7);
+            Stored::Uint(number) => match (name_in(field.names, number), field.notation) {
+                (None, Notation::Hex { bytes }) => {
+                    let unshown = (number.leading_zeros() as usize / 8).min(8 - usize::from(bytes));
                     out.push_str("0x");
-                    out.hex(&number.to_be_bytes()[significant..]);
+                    out.hex(&number.to_be_bytes()[unshown..]);
                 }
-                name => out.named_number(name, number),
+                (name, _) => out.named_number(name, number),
             },
             Stored::Int(number) => out.named_number(name_in(field.names, number), number),
             Stored::Time(time) => time.write(out, None),
@@ -254,6 +254,7 @@ impl<'a> Node<'a> {
                 out.push_str(" s");
             }
             _ => match self.value() {
+                Value::Bytes(bytes) if field.notation == Notation::Colons => out.hex_with_colons(bytes),
                 Value::Bytes(bytes) if bytes.len() > SHOWN_BYTES => {
                     out.hex(&bytes[..SHOWN_BYTES]);
                     out.push_str("… (");

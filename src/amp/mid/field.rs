@@ -21,7 +21,7 @@ crate::tree::fields! {
     DRAFT_NACK: Bool "amp.mid.draft_header.nack" "NACK wanted" "The sender wants to hear of a failure" .mask(0x40);
     DRAFT_ACK: Bool "amp.mid.draft_header.ack" "ACK wanted" "The sender wants to hear of success" .mask(0x20);
     OPCODE: Uint "amp.mid.opcode" "Opcode" "The kind of an amp-mid message, in either layout" .names(OPCODES);
-    POLICY: Uint "amp.mid.policy" "Policy" "The mask of a Reporting Policy message" .hex();
+    POLICY: Uint "amp.mid.policy" "Policy" "The mask of a Reporting Policy message" .hex(1);
 
     FLAGS: Uint "amp.mid.flags" "Flags" "The first byte of a MID" .bits(&[&COMPRESSED, &HAS_PARAMETERS, &HAS_TAG, &HAS_ISSUER]);
     COMPRESSED: Bool "amp.mid.flags.compressed" "Has nickname" "A nickname stands for the start of the OID" .mask(0x80);

@@ -23,7 +23,7 @@ crate::tree::fields! {
     REPORT_DELIVERY: Bool "bpv7.primary.bundle_flags.delivery_report" "Report delivery" "A status report is wanted on delivery" .mask(0x2_0000);
     REPORT_DELETION: Bool "bpv7.primary.bundle_flags.deletion_report" "Report deletion" "A status report is wanted on deletion" .mask(0x4_0000);
     CRC_TYPE: Uint "bpv7.crc_type" "CRC type" "Which CRC ends a block" .names(&[(0, "none"), (1, "CRC-16"), (2, "CRC-32C")]);
-    CRC: Uint "bpv7.crc_field" "CRC" "A block's CRC as it was received" .hex();
+    CRC: Uint "bpv7.crc_field" "CRC" "A block's CRC as it was received" .hex(2);
     CRC_STATUS: Uint "bpv7.crc_status" "CRC status" "Whether a block's CRC is right" .names(&[(0, "bad"), (1, "good")]);
     DESTINATION: Text "bpv7.primary.dst_uri" "Destination" "The endpoint that the bundle is for";
     SOURCE: Text "bpv7.primary.src_uri" "Source" "The node or endpoint that the bundle is from";
