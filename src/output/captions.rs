@@ -1,11 +1,11 @@
-//! What rows read like lately. Most show a version, a type or a flag, and have few ways to read. A caption is all of a
-//! row but its margin.
+//! What rows read like lately. Most show a version, a type or a flag, and have few ways to read. A caption is a row's
+//! label and text.
 
 use std::ptr;
 
 use foldhash::HashMap;
 
-use crate::tree::{Field, Node, Stored};
+use crate::tree::{Field, Node, Span, Stored};
 
 const SLOTS: usize = 4096;
 /// The longest caption that is kept.
@@ -111,11 +111,12 @@ impl WordKey {
 #[derive(Clone, Debug)]
 pub(super) struct Word {
     pub(super) text: Box<[u8]>,
+    /// The offset and length in its rows, which are those of the first time.
+    pub(super) span: Span,
     /// Where each row starts.
     pub(super) starts: Box<[usize]>,
 }
 
-/// The offset and length in the rows of a word are those of the first time.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Words(HashMap<WordKey, Word>);
 
@@ -125,12 +126,12 @@ impl Words {
         self.0.get(&key)
     }
 
-    pub(super) fn keep(&mut self, key: WordKey, text: &[u8]) {
+    pub(super) fn keep(&mut self, key: WordKey, span: Span, text: &[u8]) {
         if self.0.len() >= SLOTS {
             self.0.clear();
         }
         let ends = memchr::memchr_iter(b'\n', text).map(|end| end + 1);
         let starts = [0].into_iter().chain(ends).filter(|start| *start < text.len()).collect();
-        self.0.insert(key, Word { text: text.into(), starts });
+        self.0.insert(key, Word { text: text.into(), span, starts });
     }
 }

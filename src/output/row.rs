@@ -48,8 +48,8 @@ pub(super) fn is_bracketed(node: Node<'_>, depth: usize) -> bool {
 fn margin(out: &mut String, span: Option<Span>, depth: usize, palette: Palette) {
     match span {
         Some(span) => palette.paint(out, Ink::Faint, |out| {
-            out.padded(span.start() as u64, NUMBER_WIDTH, ' ');
-            out.padded(span.len() as u64, NUMBER_WIDTH, ' ');
+            out.padded(span.start() as u64, NUMBER_WIDTH);
+            out.padded(span.len() as u64, NUMBER_WIDTH);
         }),
         None => out.spaces(2 * NUMBER_WIDTH),
     }

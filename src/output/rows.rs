@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// The widest margin that is written in one piece.
-const MAX_MARGIN: usize = 64;
+const MAX_MARGIN: usize = 48;
 
 /// It holds a margin and a caption.
 type Room = [u8; 512];
@@ -141,11 +141,13 @@ impl Plain<'_> {
         };
         if let Some(word) = self.words.get(key) {
             self.out.push(&word.text);
-            let rows = self.out.since_mut(start);
-            word.starts.iter().for_each(|row| write_gutter(&mut rows[*row..], gutter));
+            if word.span != node.span() {
+                let rows = self.out.since_mut(start);
+                word.starts.iter().for_each(|row| write_gutter(&mut rows[*row..], gutter));
+            }
         } else {
             self.subtree(node, depth);
-            self.words.keep(key, self.out.since(start));
+            self.words.keep(key, node.span(), self.out.since(start));
         }
     }
 

@@ -14,7 +14,7 @@ const ENDPOINT_WIDTH: usize = 8;
 /// `frame time source → destination dialect summary [finding]`.
 pub(super) fn line(out: &mut String, record: &Record, clock: &mut Clock, palette: Palette) {
     palette.paint(out, Ink::Faint, |out| {
-        out.padded(record.frame(), 5, ' ');
+        out.padded(record.frame(), 5);
         out.push(' ');
         clock.write(out, record);
     });

@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 
 use crate::{
     session::Record,
-    support::text::{Append, digit_count, put},
+    support::text::{Append, put},
     tree::Time,
 };
 
@@ -83,7 +83,11 @@ impl Clock {
         };
         let elapsed = time - since;
         let (is_negative, seconds, _) = elapsed.magnitude();
-        out.spaces(4_usize.saturating_sub(usize::from(is_negative) + digit_count(seconds)));
+        if is_negative {
+            out.pad_for(seconds, 3)
+        } else {
+            out.pad_for(seconds, 4)
+        }
         elapsed.write(out, Some(6));
     }
 }

@@ -46,8 +46,10 @@ pub(crate) trait Append {
     fn three_digits(&mut self, number: u32);
     /// `name (number)`, or the number alone.
     fn named_number(&mut self, name: Option<&str>, number: impl itoa::Integer + TryInto<u32>);
-    /// Decimal, filled with `fill` on the left up to `width`.
-    fn padded(&mut self, number: u64, width: usize, fill: char);
+    /// The blanks that fill a column of `width` before `number`.
+    fn pad_for(&mut self, number: u64, width: usize);
+    /// Decimal, at the right of a column of `width`.
+    fn padded(&mut self, number: u64, width: usize);
     /// Lower-case hex.
     fn hex(&mut self, bytes: &[u8]);
     fn hex_with_colons(&mut self, bytes: &[u8]);
@@ -95,9 +97,14 @@ impl Append for String {
         self.push(')');
     }
 
-    #[inline]
-    fn padded(&mut self, number: u64, width: usize, fill: char) {
-        (digit_count(number)..width).for_each(|_| self.push(fill));
+    #[inline(always)]
+    fn pad_for(&mut self, number: u64, width: usize) {
+        (1..width as u32).rev().take_while(|digits| number < 10_u64.pow(*digits)).for_each(|_| self.push(' '));
+    }
+
+    #[inline(always)]
+    fn padded(&mut self, number: u64, width: usize) {
+        self.pad_for(number, width);
         self.number(number);
     }
 
@@ -159,11 +166,6 @@ impl Append for String {
         self.push_str(rest);
         self.push('"');
     }
-}
-
-#[inline]
-pub(crate) fn digit_count(number: u64) -> usize {
-    1 + number.checked_ilog10().unwrap_or(0) as usize
 }
 
 #[inline(never)]
@@ -279,7 +281,7 @@ mod tests {
         for number in (0..19).flat_map(|power| [-1, 0, 1].map(|step| 10_i64.pow(power) + step)) {
             let mut out = String::new();
             out.number(-number);
-            out.padded(number as u64, 5, ' ');
+            out.padded(number as u64, 5);
             assert_eq!(out, format!("{}{number:5}", -number));
         }
     }

@@ -48,7 +48,16 @@ impl Stored {
     /// What `field` makes of a number, or of its own bits in it.
     #[inline]
     fn number(field: &Field, word: u64) -> Self {
-        let number = if field.mask == 0 { word } else { field.extract(word) };
+        if field.mask == 0 { Self::typed(field, word) } else { Self::bits(field, word) }
+    }
+
+    #[inline]
+    fn bits(field: &Field, word: u64) -> Self {
+        Self::typed(field, field.extract(word))
+    }
+
+    #[inline]
+    fn typed(field: &Field, number: u64) -> Self {
         match field.value_type() {
             FieldType::Bool => Self::Bool(number != 0),
             FieldType::Int => Self::Int(number as i64),
@@ -387,14 +396,13 @@ impl Tree {
     /// `parent` has no children yet, so they are linked in one pass.
     #[inline(never)]
     fn push_bits(&mut self, parent: NodeId, field: &'static Field, span: Span, word: u64) {
-        let slot =
-            |bits| Slot { word_width: field.bits_width, parent, ..Slot::new(bits, span, Stored::number(bits, word)) };
-        let first = self.slots.len() as u32;
+        let (first, word_width) = (self.slots.len() as u32, field.bits_width);
         let last = first + field.bits.len() as u32 - 1;
         self.slots.extend(field.bits.iter().enumerate().map(|(index, bits)| {
-            let id = first + index as u32;
-            Slot { next_sibling: if id == last { NodeId::NONE } else { NodeId(id + 1) }, ..slot(bits) }
+            let next_sibling = NodeId(first + index as u32 + 1);
+            Slot { word_width, parent, next_sibling, ..Slot::new(bits, span, Stored::bits(bits, word)) }
         }));
+        self.slots[last as usize].next_sibling = NodeId::NONE;
         let own = &mut self.slots[parent.index()];
         (own.first_child, own.last_child) = (NodeId(first), NodeId(last));
         for (id, bits) in (first..).zip(field.bits).filter(|(_, bits)| !bits.bits.is_empty()) {
