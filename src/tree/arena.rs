@@ -51,6 +51,7 @@ impl Stored {
         if field.mask == 0 { Self::typed(field, word) } else { Self::bits(field, word) }
     }
 
+    /// What a bit field makes of its bits in `word`.
     #[inline]
     fn bits(field: &Field, word: u64) -> Self {
         Self::typed(field, field.extract(word))

@@ -216,6 +216,7 @@ impl<'a, S> Reader<'a, S> {
         cbor::any_head(self.rest()).map(|(_, head)| head).map_err(|_| self.refuse_head(expected))
     }
 
+    /// Reads a bad head again to learn its flaw, so that the usual way need not carry one.
     #[cold]
     #[inline(never)]
     fn refuse_head(&mut self, expected: &'static str) -> Stop {
