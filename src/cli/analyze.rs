@@ -70,13 +70,13 @@ pub(super) fn check(arguments: &CheckArguments, console: &mut Console) -> Outcom
     }
     let allowed = arguments.allow.iter().map(|code| registry::rule(code)).collect::<Result<_, _>>()?;
     let mut reading = Reading::new(&arguments.capture, console)?;
-    let session = reading.open(console, false)?;
+    let opened = reading.open(Needs::ANALYSIS, console, false)?;
     let mut checking = Checking {
         check: Check::new(console.palette, allowed),
-        decoder: session.decoder(),
+        decoder: opened.session.decoder(),
         is_filtered: reading.filter.is_some(),
     };
-    let ending = reading.run(session, &mut (), &mut checking, console)?;
+    let ending = reading.run(opened, &mut (), &mut checking, console)?;
     checking.check.write(console.out.text(), ending.pdus);
     match reading.conclude(ending, console) {
         // The verdict stands even if nobody reads the reasons.
@@ -104,7 +104,7 @@ impl Consumer for Stats {
 pub(super) fn stats(arguments: &StatsArguments, console: &mut Console) -> Outcome {
     let mut reading = Reading::new(&arguments.capture, console)?;
     let mut stats = Stats::new(reading.filter.is_some());
-    let ending = reading.read(&mut stats, console)?;
+    let ending = reading.read(Needs::ANALYSIS, &mut stats, console)?;
     stats.write(console.out.text(), &ending, arguments.format, console.palette);
     reading.conclude(ending, console).and(DONE)
 }
@@ -121,10 +121,6 @@ impl Consumer for Exchanges {
 }
 
 impl Consumer for Ladder {
-    fn needs(&self) -> Needs {
-        Needs::LINE.and(Needs::ANALYSIS)
-    }
-
     fn record(&mut self, _: &mut Printout, record: &mut Record, is_selected: bool) -> Outcome<()> {
         if is_selected {
             Ladder::record(self, record);
@@ -142,7 +138,7 @@ pub(super) fn exchanges(arguments: &ExchangesArguments, console: &mut Console) -
         ExchangesFormat::Jsonl => TableFormat::Jsonl,
         ExchangesFormat::Ladder | ExchangesFormat::Mermaid => {
             let mut ladder = Ladder::new(clock);
-            let mut ending = reading.read(&mut ladder, console)?;
+            let mut ending = reading.read(Needs::LINE.and(Needs::ANALYSIS), &mut ladder, console)?;
             if arguments.format == ExchangesFormat::Ladder {
                 ladder.write_text(console.out.text(), console.palette)
             } else {
@@ -153,8 +149,8 @@ pub(super) fn exchanges(arguments: &ExchangesArguments, console: &mut Console) -
         }
     };
     let mut exchanges = Exchanges::new(format, console.palette, clock);
-    let session = reading.open(console, true)?;
-    let ending = reading.run(session, &mut (), &mut exchanges, console)?;
+    let opened = reading.open(Needs::ANALYSIS, console, true)?;
+    let ending = reading.run(opened, &mut (), &mut exchanges, console)?;
     exchanges.finish(console.out.text());
     reading.conclude(ending, console).and(DONE)
 }
@@ -176,8 +172,8 @@ pub(super) fn series(arguments: &SeriesArguments, console: &mut Console) -> Outc
     let mut reading = Reading::new(&arguments.capture, console)?;
     let choice = Choice { object: arguments.object.clone(), agent: arguments.agent.clone() };
     let mut series = SeriesOutput::new(choice, arguments.format, console.palette);
-    let session = reading.open(console, arguments.format != TableFormat::Text)?;
-    let mut ending = reading.run(session, &mut (), &mut series, console)?;
+    let opened = reading.open(Needs::ANALYSIS, console, arguments.format != TableFormat::Text)?;
+    let mut ending = reading.run(opened, &mut (), &mut series, console)?;
     let width = std::io::IsTerminal::is_terminal(&std::io::stdout())
         .then(crossterm::terminal::size)
         .and_then(Result::ok)

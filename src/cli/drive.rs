@@ -8,7 +8,7 @@ use std::{
 
 use super::{Console, Failure, Outcome, args::CaptureArguments, console, save, setup};
 use crate::{
-    analysis::{self, Exchange, Retention},
+    analysis::{self, Exchange},
     capture::{Interrupt, Origin},
     carrier::{self, Notice},
     filter::Filter,
@@ -22,11 +22,6 @@ const NOTICES_PRINTED: u64 = 5;
 
 /// What a command does with a capture's results.
 pub(super) trait Consumer: Send {
-    /// What it looks at in a selected record.
-    fn needs(&self) -> Needs {
-        Needs::ANALYSIS
-    }
-
     /// A printer that may write selected records on any thread, before the consumer sees them.
     fn printer(&self) -> Option<Printer> {
         None
@@ -56,10 +51,15 @@ pub(super) struct Reading {
     pub(super) filter: Option<Filter>,
     pub(super) looks_ahead: bool,
     is_two_pass: bool,
-    retention: Retention,
     /// What the user named, which a copy on disk may have taken the place of.
     pub(super) name: String,
     is_live: bool,
+}
+
+/// A session, and what its consumer will look at in a selected record.
+pub(super) struct Opened {
+    pub(super) session: Session,
+    needs: Needs,
 }
 
 impl Reading {
@@ -75,24 +75,12 @@ impl Reading {
         let (looks_ahead, name, is_live) =
             (filter.as_ref().is_some_and(Filter::looks_ahead), plan.name(), plan.size().is_none());
         setup::stop_on_signals(&plan.interrupt);
-        Ok(Self {
-            plan,
-            filter,
-            looks_ahead,
-            is_two_pass: arguments.two_pass,
-            retention: Retention::Recent,
-            name,
-            is_live,
-        })
+        Ok(Self { plan, filter, looks_ahead, is_two_pass: arguments.two_pass, name, is_live })
     }
 
-    /// Keeps no more of the past than `needs` and the filter call for.
-    pub(super) fn narrow_to(&mut self, needs: Needs) {
-        self.retention = self.with_filter(needs).retention();
-    }
-
-    /// `prints_meanwhile` says that results appear while the capture is read, so that a terminal has no room for a bar.
-    pub(super) fn open(&mut self, console: &mut Console, prints_meanwhile: bool) -> Outcome<Session> {
+    /// Keeps no more of the past than `needs` and the filter call for. `prints_meanwhile` says that results appear
+    /// while the capture is read, so that a terminal has no room for a bar.
+    pub(super) fn open(&mut self, needs: Needs, console: &mut Console, prints_meanwhile: bool) -> Outcome<Opened> {
         if let [Origin::Interface { name, .. }] = &self.plan.origins[..]
             && self.is_two_pass
         {
@@ -111,16 +99,17 @@ impl Reading {
         if let Some(size) = size.filter(|_| !(prints_meanwhile && io::stdout().is_terminal())) {
             console.show_progress(self.plan.progress.clone(), if has_hindsight { 2 * size } else { size });
         }
+        let retention = self.with_filter(needs).retention();
         let session = if has_hindsight {
-            Session::open_with_hindsight(&self.plan, self.retention)
+            Session::open_with_hindsight(&self.plan, retention)
         } else {
-            Session::open(&self.plan, self.retention)
+            Session::open(&self.plan, retention)
         };
         let session = session.inspect_err(|_| console.hide_progress())?;
         if let [Origin::Interface { name, .. }] = &self.plan.origins[..] {
             console.say(None, &format!("capturing on {name}; Ctrl-C ends it"));
         }
-        Ok(session)
+        Ok(Opened { session, needs })
     }
 
     fn with_filter(&self, needs: Needs) -> Needs {
@@ -130,12 +119,11 @@ impl Reading {
     /// Reads to the end. The command is to finish its output before it passes the result to [`Self::conclude`].
     pub(super) fn run(
         &self,
-        session: Session,
+        Opened { session, needs }: Opened,
         tap: &mut (dyn Tap + Send),
         consumer: &mut dyn Consumer,
         console: &mut Console,
     ) -> Outcome<Ending> {
-        let needs = consumer.needs();
         let all_needs = self.with_filter(needs);
         let (mut printer, reads_records) = (consumer.printer(), consumer.reads_records());
         let select = move |mut selection: Selection<'_>| {
@@ -183,9 +171,9 @@ impl Reading {
     }
 
     /// Opens the capture and reads it, for a command that prints only at the end.
-    pub(super) fn read(&mut self, consumer: &mut dyn Consumer, console: &mut Console) -> Outcome<Ending> {
-        let session = self.open(console, false)?;
-        self.run(session, &mut (), consumer, console)
+    pub(super) fn read(&mut self, needs: Needs, consumer: &mut dyn Consumer, console: &mut Console) -> Outcome<Ending> {
+        let opened = self.open(needs, console, false)?;
+        self.run(opened, &mut (), consumer, console)
     }
 
     /// Says what there is to say of the capture as a whole.

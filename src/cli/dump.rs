@@ -24,10 +24,6 @@ struct Dump {
 }
 
 impl Consumer for Dump {
-    fn needs(&self) -> Needs {
-        self.printer.as_ref().map_or(Needs::NOTHING, Printer::needs)
-    }
-
     fn printer(&self) -> Option<Printer> {
         self.printer.clone().filter(|printer| !printer.is_sequential())
     }
@@ -57,15 +53,15 @@ pub(super) fn run(arguments: &DumpArguments, console: &mut Console) -> Outcome {
     let prints = !arguments.quiet && target != Some(Path::new("-"));
     let needed = (target.is_some() && is_filtered).then(FrameSet::default);
     let mut dump = Dump { printer: prints.then_some(printer), needed };
-    reading.narrow_to(dump.needs());
+    let needs = dump.printer.as_ref().map_or(Needs::NOTHING, Printer::needs);
     // The capture is opened first, so that a file is not replaced for the sake of one that cannot be read.
-    let session = reading.open(console, prints)?;
+    let opened = reading.open(needs, console, prints)?;
     let mut saver =
-        target.map(|target| Saver::new(target, &reading.plan, is_filtered, session.link_type())).transpose()?;
+        target.map(|target| Saver::new(target, &reading.plan, is_filtered, opened.session.link_type())).transpose()?;
     dump.printer.iter().for_each(|printer| printer.begin(console.out.text()));
     let ending = match &mut saver {
-        Some(saver) => reading.run(session, saver, &mut dump, console),
-        None => reading.run(session, &mut (), &mut dump, console),
+        Some(saver) => reading.run(opened, saver, &mut dump, console),
+        None => reading.run(opened, &mut (), &mut dump, console),
     }?;
     dump.printer.iter().for_each(|printer| printer.end(console.out.text()));
     if let Some(saver) = saver.filter(|_| ending.error.is_none() || ending.pdus > 0) {

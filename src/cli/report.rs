@@ -14,7 +14,7 @@ use crate::{
         file::OutputFile,
         report::{self, Chooser, Facts, Options, ReportFormat},
     },
-    session::{Record, store::Store},
+    session::{Needs, Record, store::Store},
     support::printout::Printout,
 };
 
@@ -57,9 +57,9 @@ pub(super) fn run(arguments: &ReportArguments, console: &mut Console) -> Outcome
     );
     let mut gathering =
         Gathering { chooser, store: Store::new().map_err(|error| spooling(&error))?, is_filtered: filter.is_some() };
-    let session = reading.open(console, false)?;
-    let decoder = session.decoder();
-    let ending = reading.run(session, &mut (), &mut gathering, console)?;
+    let opened = reading.open(Needs::ANALYSIS, console, false)?;
+    let decoder = opened.session.decoder();
+    let ending = reading.run(opened, &mut (), &mut gathering, console)?;
     let Gathering { mut chooser, mut store, .. } = gathering;
     let chosen = chooser.chosen();
     let warnings = ending.warnings.iter().cloned().chain(ending.error.iter().map(ToString::to_string)).collect();
