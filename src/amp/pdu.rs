@@ -8,7 +8,7 @@ use super::{
     term::{Entry, MessageType, Term},
 };
 use crate::{
-    model::{Family, Shelf},
+    model::{Family, Purpose, Shelf},
     tree::{Detail, Severity, Tree},
 };
 
@@ -83,6 +83,11 @@ impl Pdu {
     /// Every term that is a reference, outer ones first.
     pub(crate) fn objects(&self) -> impl Iterator<Item = Term<'_>> {
         self.terms().filter(|term| term.reference().is_some())
+    }
+
+    /// Those of all its references. They tell quickly whether its terms are worth a search.
+    pub(crate) fn purposes(&self) -> impl Iterator<Item = Purpose> {
+        self.references.iter().map(|reference| reference.purpose)
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! A reference to an object: an ARI that is no literal, or a MID.
 
 use crate::{
-    model::{Handle, Id, Type},
+    model::{Handle, Id, Purpose, Type},
     tree::{Span, Tree},
 };
 
@@ -68,6 +68,8 @@ pub(crate) struct Reference {
     /// It has a fault of its own, so that a failed look-up is no news.
     pub(crate) is_faulty: bool,
     pub(crate) binding: Binding,
+    /// That of the object that it is bound to.
+    pub(super) purpose: Purpose,
     /// A digest of which object it is; parameters do not count.
     pub(crate) identity: u64,
 }

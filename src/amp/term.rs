@@ -15,7 +15,7 @@ use std::{iter, sync::Arc};
 
 use super::{Pdu, Reference, names::Annotation, reference::Binding};
 use crate::{
-    model::{Definition, Family, Id, Meaning, Namespace, Type},
+    model::{Definition, Family, Id, Meaning, Namespace, Purpose, Type},
     tree::{Duration, NodeId, Span, Time},
 };
 
@@ -193,6 +193,26 @@ pub(super) struct Entry {
     pub(super) end: u32,
 }
 
+impl Entry {
+    /// One of which nothing is known yet.
+    #[inline(always)]
+    pub(super) fn new(index: usize, role: Role, span: Span) -> Self {
+        Self {
+            kind: Kind::Unread,
+            role,
+            declared: None,
+            private_type: 0,
+            is_ari: false,
+            is_whole: true,
+            span,
+            name: Span::default(),
+            node: NodeId::NONE,
+            index: index as u32,
+            end: index as u32 + 1,
+        }
+    }
+}
+
 /// One term of a decoded PDU.
 #[derive(Clone, Copy)]
 pub(crate) struct Term<'a> {
@@ -330,6 +350,11 @@ impl<'a> Term<'a> {
     #[inline]
     pub(crate) fn definition(self) -> Option<&'a Arc<Definition>> {
         if let Binding::Object(handle) = self.reference()?.binding { self.pdu.shelf.get(handle) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn purpose(self) -> Purpose {
+        self.reference().map_or(Purpose::Plain, |reference| reference.purpose)
     }
 
     /// The model that a reference leads into, whether that has the object or not.

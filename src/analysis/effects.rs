@@ -5,7 +5,7 @@ use crate::{
         names::Scope,
         term::{Kind, Term},
     },
-    model::{Definition, Effects, Family, Type},
+    model::{Effects, Family, Purpose, Type},
 };
 
 /// The most results, reports or macros that are expected of one control.
@@ -19,19 +19,6 @@ pub(super) enum Certainty {
     Conditional,
     /// It is a macro whose steps were not seen.
     Unknown,
-}
-
-/// The control's name, if it is one of the agent's own ADM: those alone define and report things.
-#[inline]
-pub(super) fn agent_control(term: Term<'_>) -> Option<&str> {
-    term.object_kind().filter(|kind| *kind == Type::Ctrl)?;
-    let Definition { kind: Type::Ctrl, namespace, name, .. } = &**term.definition()? else { return None };
-    let agent_adm = match namespace.family {
-        Family::V1 => (1, 1),
-        Family::Draft08 => (0, 1),
-        Family::Agent00 | Family::Agent02 | Family::Dtnmp => (0, 3),
-    };
-    ((namespace.organization_number, namespace.number) == agent_adm).then_some(name)
 }
 
 /// Adds the effects of running `target`.
@@ -60,20 +47,26 @@ pub(super) fn gather(target: Term<'_>, scope: Scope<'_>, effects: &mut Effects) 
 }
 
 fn control(control: Term<'_>, effects: &mut Effects) -> Certainty {
-    let name = agent_control(control).unwrap_or_default();
+    let purpose = control.purpose();
     let first_argument = || control.definition()?.params.first().and_then(|param| control.argument(&param.name));
-    match name {
-        "report-on" => effects.reports.extend(first_argument().map(Term::digest)),
-        "gen_rpts" | "gen_tbls" | "GenerateRpts" => {
+    match purpose {
+        Purpose::ReportOn => effects.reports.extend(first_argument().map(Term::digest)),
+        Purpose::ReportOnEach => {
             effects.reports.extend(first_argument().into_iter().flat_map(Term::items).map(Term::digest))
         }
         _ => {}
     }
     // In the older dialects most controls are silent, and the JSON ADMs do not say which.
     let is_v1 = control.pdu().family == Family::V1;
-    if is_v1 || name.starts_with("desc_") || control.definition().is_some_and(|definition| definition.value.is_some()) {
+    if is_v1
+        || purpose == Purpose::Describe
+        || control.definition().is_some_and(|definition| definition.value.is_some())
+    {
         effects.results.push(control.digest());
     }
-    let runs_others = matches!(name, "if-then-else" | "catch" | "exec-deadline");
-    if runs_others || control.definition().is_none() { Certainty::Conditional } else { Certainty::Known }
+    if purpose == Purpose::RunOthers || control.definition().is_none() {
+        Certainty::Conditional
+    } else {
+        Certainty::Known
+    }
 }

@@ -3,7 +3,7 @@
 use super::{Insight, Passage, rule};
 use crate::{
     amp::term::{Kind, MessageType, Role, Scalar, Term},
-    model::{Family, Meaning, Type},
+    model::{Family, Meaning, Purpose},
     support::{Aging, digest},
     tree::{Duration, Time},
 };
@@ -102,17 +102,15 @@ fn stamp<'a>(message: Term<'a>, report: Term<'a>) -> Option<(Term<'a>, Time)> {
 fn explains_reset(message: Term<'_>) -> bool {
     match message.message_type() {
         Some(MessageType::RegisterAgent) => true,
+        _ if !message.pdu().purposes().any(|purpose| matches!(purpose, Purpose::Greeting | Purpose::ResetCounters)) => {
+            false
+        }
         Some(MessageType::RptSet) => message
             .items()
-            .filter_map(|report| report.child(Role::Source)?.definition())
-            .any(|source| source.name == "hello"),
+            .filter_map(|report| report.child(Role::Source))
+            .any(|source| source.purpose() == Purpose::Greeting),
         Some(MessageType::PerformControl | MessageType::ExecSet) => {
-            message.descendants().filter_map(Term::definition).any(|control| {
-                control.kind == Type::Ctrl
-                    && (control.name.starts_with("reset")
-                        || control.name.starts_with("Reset")
-                        || control.name.starts_with("rst_"))
-            })
+            message.descendants().any(|term| term.purpose() == Purpose::ResetCounters)
         }
         _ => false,
     }

@@ -22,7 +22,7 @@ use crate::{
         names::{self, Scope},
         term::MessageType,
     },
-    carrier::{Notice, Sighting},
+    carrier::{Endpoint, Notice, Sighting},
     model::{Catalog, Family, Learned},
     support::digest,
     tree::{Time, common},
@@ -34,31 +34,35 @@ pub(crate) struct Passage<'a> {
     pub(crate) seen: Sighting,
     /// None without a capture.
     pub(crate) time: Option<Time>,
-    pub(crate) source: &'a str,
-    pub(crate) destination: &'a str,
+    pub(crate) source: &'a Endpoint,
+    pub(crate) destination: &'a Endpoint,
     /// The agent, where a proxy stands between.
     pub(crate) identity: Option<&'a str>,
-    /// Digests of the source and the destination.
-    pub(crate) keys: [u64; 2],
 }
 
 impl<'a> Passage<'a> {
+    /// The endpoints of the manager and of the agent, or of its proxy.
+    #[inline]
+    fn ends(&self, message: MessageType) -> (&'a Endpoint, &'a Endpoint) {
+        if message.is_from_manager() { (self.source, self.destination) } else { (self.destination, self.source) }
+    }
+
     pub(crate) fn agent(&self, message: MessageType) -> &'a str {
-        self.identity.unwrap_or(if message.is_from_manager() { self.destination } else { self.source })
+        self.identity.unwrap_or(self.ends(message).1.as_str())
     }
 
     pub(crate) fn manager(&self, message: MessageType) -> &'a str {
-        if message.is_from_manager() { self.source } else { self.destination }
+        self.ends(message).0.as_str()
     }
 
     /// The digest of [`Self::manager`].
     fn manager_key(&self, message: MessageType) -> u64 {
-        self.keys[usize::from(!message.is_from_manager())]
+        self.ends(message).0.key()
     }
 
     #[inline]
     fn scope<'l>(&self, learned: &'l Learned, message: MessageType) -> Scope<'l> {
-        let agent = self.identity.map_or(self.keys[usize::from(message.is_from_manager())], digest);
+        let agent = self.identity.map_or(self.ends(message).1.key(), digest);
         Scope { learned, agent, position: self.seen.position }
     }
 }
@@ -107,7 +111,7 @@ impl Analyzer {
             } else {
                 self.pairing.response(&mut self.ledger, &mut self.periodic, message, passage, scope, insight);
                 if pdu.family == Family::V1 {
-                    learn::from_model_tables(&mut self.learned, message, (agent, passage.seen), catalog);
+                    learn::from_model_tables(&mut self.learned, message, (agent, passage), catalog);
                 }
             }
             self.health.observe(message, agent, passage, insight);

@@ -119,13 +119,7 @@ impl Pairing {
                 Some(MessageType::Define) => Certainty::Known,
                 _ => effects::gather(target, scope, effects),
             };
-            let mut standing = Standing {
-                is_inferred: !is_v1 || channel.is_none(),
-                is_open_ended: certainty != Certainty::Known,
-                is_opaque: certainty == Certainty::Unknown,
-                ..Standing::default()
-            };
-            is_open_ended |= standing.is_open_ended;
+            let mut pending = 0;
             let mut expect = |way: u64, source: u64, is_required| {
                 let waiter = (ledger.next_number(), is_required);
                 self.awaited.update(
@@ -133,7 +127,7 @@ impl Pairing {
                     |queue| queue.push(waiter),
                     || Queue { first: Some(waiter), others: None },
                 );
-                standing.pending += u16::from(is_required);
+                pending += u16::from(is_required);
             };
             if let Some(channel) = channel {
                 effects.results.iter().for_each(|source| expect(channel, *source, true));
@@ -144,7 +138,15 @@ impl Pairing {
             if let Some(channel) = channel.filter(|_| is_v1 && target.object_kind() != Some(Type::Ctrl)) {
                 expect(channel, target.digest(), false);
             }
-            standing.pending = standing.pending.max((is_v1 && channel.is_some() && standing.is_opaque).into());
+            let (is_inferred, is_opaque) = (!is_v1 || channel.is_none(), certainty == Certainty::Unknown);
+            let standing = Standing {
+                pending: u16::max(pending, (is_opaque && !is_inferred).into()),
+                has_failed: false,
+                is_inferred,
+                is_open_ended: certainty != Certainty::Known,
+                is_opaque,
+            };
+            is_open_ended |= standing.is_open_ended;
             ledger.push(standing, |standing| Exchange {
                 request: passage.seen,
                 term: target.index(),

@@ -9,7 +9,7 @@ use crate::{
         Pdu, render,
         term::{Kind, MessageType, Role, Scalar, Term},
     },
-    model::Type,
+    model::{Purpose, Type},
     support::{digest, text::put},
     tree::write_real,
 };
@@ -82,8 +82,9 @@ fn visit(term: Term<'_>, name: &mut String, found: &mut dyn FnMut(&str, Number))
         (Kind::Report, Some(source)) => {
             let is_single = term.items().nth(1).is_none();
             // The name of a control's result says little without the control.
-            let has_named_values =
-                source.definition().is_none_or(|source| source.kind != Type::Ctrl || source.name == "inspect");
+            let has_named_values = source
+                .definition()
+                .is_none_or(|source| source.kind != Type::Ctrl || source.purpose == Purpose::Inspect);
             for (entry, position) in term.items().zip(1..) {
                 name.clear();
                 match entry.label().filter(|_| has_named_values) {

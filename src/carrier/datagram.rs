@@ -7,7 +7,7 @@ use super::{
     stream::Streams,
     transport::Flow,
     udpcl,
-    walk::{Data, Walk},
+    walk::{Data, Upper, Walk},
 };
 use crate::{
     support::text::{Append, put},
@@ -22,15 +22,15 @@ pub(super) fn follow(streams: &mut Streams, walk: &mut Walk<'_>, flow: Flow, dat
         || ltp::follow(walk, data, length)
         || streams.packets(walk, flow, data);
     if !is_claimed {
-        let arrival = &mut walk.state.arrival;
-        write_socket(&mut arrival.source, flow.source);
-        write_socket(&mut arrival.destination, flow.destination);
+        let Upper { arrival, sockets, .. } = walk.state;
+        for (endpoint, socket) in [(&mut arrival.source, flow.source), (&mut arrival.destination, flow.destination)] {
+            endpoint.copy_from(sockets.get(Some(socket), |out| write_socket(out, socket)));
+        }
         walk.deliver(Content::Bare, data, None);
     }
 }
 
 fn write_socket(out: &mut String, socket: SocketAddr) {
-    out.clear();
     if socket.is_ipv6() {
         return put!(out, "{socket}");
     }

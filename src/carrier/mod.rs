@@ -7,6 +7,7 @@ pub(crate) mod bpsec;
 pub(crate) mod bundle;
 mod ccsds;
 mod datagram;
+mod endpoint;
 pub(crate) mod ip;
 mod link;
 mod ltp;
@@ -20,6 +21,7 @@ mod transport;
 mod udpcl;
 mod walk;
 
+pub(crate) use endpoint::Endpoint;
 pub(crate) use link::is_known as knows_link_type;
 pub(crate) use protocol::Protocol;
 pub(crate) use trail::{Arrival, Content, FrameSet, Sighting, SourceKind, Trail};

@@ -5,7 +5,7 @@ use std::{fmt, ops::RangeInclusive};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::{Protocol, bpsec::Security};
+use super::{Endpoint, Protocol, bpsec::Security};
 use crate::{
     capture::FrameInfo,
     tree::{Finding, Span},
@@ -226,8 +226,8 @@ pub(crate) struct Arrival {
     pub(crate) payload: Location,
     /// The payload's end is missing, and a finding says why.
     pub(crate) is_cut: bool,
-    pub(crate) source: String,
-    pub(crate) destination: String,
+    pub(crate) source: Endpoint,
+    pub(crate) destination: Endpoint,
     /// None outside a bundle.
     pub(crate) security: Option<Security>,
 }
@@ -253,8 +253,8 @@ impl Arrival {
 
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.trail.copy_from(&other.trail);
-        self.source.clone_from(&other.source);
-        self.destination.clone_from(&other.destination);
+        self.source.copy_from(&other.source);
+        self.destination.copy_from(&other.destination);
         (self.position, self.content, self.payload) = (other.position, other.content, other.payload);
         (self.is_cut, self.security) = (other.is_cut, other.security);
     }

@@ -1,11 +1,12 @@
 //! The walk down one frame, and the state that outlives it.
 
-use std::{collections::BTreeMap, mem};
+use std::{collections::BTreeMap, mem, net::SocketAddr};
 
 use super::{
     Arrival, Content, FrameSet, Protocol, SourceKind, Trail,
     bpsec::{Keys, Security},
     bundle::{self, Bundles},
+    endpoint::Endpoints,
     ip::{self, Network},
     link, ltp,
     reassembly::{Abandoned, Partials},
@@ -114,6 +115,7 @@ pub(super) struct Upper {
     pub(super) transfers: Partials<()>,
     pub(super) blocks: Partials<u64>,
     pub(super) bundles: Bundles,
+    pub(super) sockets: Endpoints<SocketAddr>,
     pub(super) keys: Keys,
     pub(super) tally: Tally,
 }

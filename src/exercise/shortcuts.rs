@@ -18,6 +18,22 @@ fn print(mut printer: Printer, records: &[Record]) -> String {
     records.iter().map(|record| printer.text_of(record)).collect()
 }
 
+/// All that a PDU's terms say, and which rules it breaks where.
+fn terms(record: &Record) -> String {
+    let terms = record.pdu.terms().map(|term| {
+        // References, and the definitions that they are bound to, may be numbered in another order.
+        let reference = term.reference().map(|reference| {
+            let mut unbound = *reference;
+            unbound.binding = Default::default();
+            (unbound, term.definition().map(|definition| &definition.name))
+        });
+        let kind = reference.is_none().then(|| term.kind());
+        let form = (kind, term.role(), term.declared(), term.has_ari_text(), term.is_whole(), term.span());
+        format!("{form:?} {} {reference:?}\n", term.descendants().count())
+    });
+    terms.chain(record.findings().map(|finding| format!("{} {:?}\n", finding.rule.code(), finding.span))).collect()
+}
+
 /// Collects the lines of records that were decoded for nothing else.
 #[derive(Default)]
 pub(super) struct Lines(Vec<Record>);
@@ -34,6 +50,7 @@ impl Lines {
     /// `complete` are the same records with all their trees.
     pub(super) fn check(&self, complete: &[Record]) {
         assert_eq!(print(printer(false, false), &self.0), print(printer(false, false), complete));
+        self.0.iter().zip(complete).for_each(|(short, long)| assert_eq!(terms(short), terms(long)));
     }
 }
 

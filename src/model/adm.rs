@@ -5,7 +5,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::{Build, Definition, Handle, Id, Namespace, Shelf, Type};
+use super::{Build, Definition, Found, Handle, Id, Namespace, Purpose, Shelf, Type};
+use crate::support::digest;
 
 /// An ADM: a namespace and its objects.
 #[derive(Debug)]
@@ -20,7 +21,10 @@ pub(crate) struct Model {
 impl Model {
     pub(crate) fn new(namespace: Namespace, objects: impl IntoIterator<Item = Definition>) -> Self {
         let namespace = Arc::new(namespace);
-        let adopt = |object| Arc::new(Definition { namespace: Arc::clone(&namespace), ..object });
+        let adopt = |object| {
+            let purpose = Purpose::of(&object, &namespace);
+            Arc::new(Definition { namespace: Arc::clone(&namespace), purpose, ..object })
+        };
         let objects: Vec<_> = objects.into_iter().map(adopt).collect();
         let mut by_number = HashMap::<_, SmallVec<_>>::default();
         for (index, object) in (0..).zip(&objects) {
@@ -55,13 +59,12 @@ impl Model {
     }
 
     /// The meaning of a number in `build`, unless only another build's `fits` what was sent.
-    #[inline]
     pub(crate) fn object_in(
         &self,
         build: Build,
         (kind, number): (Type, i64),
         fits: impl Fn(&Definition) -> bool,
-    ) -> Option<Handle> {
+    ) -> Option<Found> {
         let rank = |index: &&u32| {
             let meaning = &self.objects[**index as usize];
             (!fits(meaning), !meaning.builds.contains(&build))
@@ -70,6 +73,16 @@ impl Model {
             [only] => only,
             several => several.iter().min_by_key(rank)?,
         };
-        Some(self.handle.after(1 + index))
+        Some(self.found(*index))
+    }
+
+    /// The objects whose kind and number mean the same in every build.
+    pub(super) fn unambiguous(&self) -> impl Iterator<Item = ((Type, i64), Found)> {
+        self.by_number.iter().filter(|(_, indices)| indices.len() == 1).map(|(id, only)| (*id, self.found(only[0])))
+    }
+
+    fn found(&self, index: u32) -> Found {
+        let Definition { kind, number, purpose, .. } = *self.objects[index as usize];
+        Found { handle: self.handle.after(1 + index), purpose, identity: digest((number, self.handle, kind as u8)) }
     }
 }

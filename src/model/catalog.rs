@@ -4,7 +4,34 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-use super::{Dialect, Family, Id, Model, Namespace, Origin, Shelf, table};
+use super::{Dialect, Family, Handle, Id, Model, Namespace, Origin, Purpose, Shelf, Type, table};
+
+/// An object that was looked up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found {
+    pub(crate) handle: Handle,
+    pub(crate) purpose: Purpose,
+    /// A digest that is the same by its name as by its number.
+    pub(crate) identity: u64,
+}
+
+/// The objects of a section that numbers alone lead to, in one look-up.
+#[derive(Clone, Debug)]
+pub(crate) struct Directory(HashMap<u64, Found>);
+
+impl Directory {
+    #[inline(always)]
+    pub(crate) fn get(&self, model: (Family, i64, i64), object: (Type, i64)) -> Option<Found> {
+        self.0.get(&Self::key(model, object)?).copied()
+    }
+
+    /// None for numbers too large for it, which no known model has.
+    #[inline(always)]
+    fn key((family, organization, model): (Family, i64, i64), (kind, object): (Type, i64)) -> Option<u64> {
+        let numbers = (organization << 48 | model << 32 | object << 16) as u64;
+        u16::try_from(organization | model | object).ok().map(|_| numbers | (family as u64) << 8 | kind as u64)
+    }
+}
 
 /// The models of one dialect.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +39,7 @@ pub(crate) struct Section {
     models: Vec<Arc<Model>>,
     /// Of two models with one number, only the first added is here; the other is found by name alone.
     by_number: HashMap<(Family, i64, i64), Arc<Model>>,
+    directory: OnceLock<Directory>,
     /// Their definitions, by the handles that they give out.
     pub(crate) shelf: Shelf,
 }
@@ -24,6 +52,16 @@ impl Section {
             let mut section = Self::default();
             table::built_in(dialect).for_each(|model| section.add(model));
             section
+        })
+    }
+
+    #[inline]
+    pub(crate) fn directory(&self) -> &Directory {
+        self.directory.get_or_init(|| {
+            let entries = self.by_number.iter().flat_map(|(id, model)| {
+                model.unambiguous().filter_map(|(object, found)| Some((Directory::key(*id, object)?, found)))
+            });
+            Directory(entries.collect())
         })
     }
 
@@ -52,6 +90,7 @@ impl Section {
     }
 
     fn add(&mut self, mut model: Model) {
+        self.directory.take();
         model.shelve(&mut self.shelf);
         let model = Arc::new(model);
         let new = &model.namespace;

@@ -4,7 +4,7 @@ use std::{fmt, path::PathBuf, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Type, TypeSet};
+use super::{Family, Purpose, Type, TypeSet};
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -184,6 +184,8 @@ pub(crate) struct Definition {
     pub(crate) description: String,
     #[serde(skip)]
     pub(crate) namespace: Arc<Namespace>,
+    #[serde(skip)]
+    pub(crate) purpose: Purpose,
     /// The frame, and the position of the PDU, that it was learned from.
     #[serde(skip)]
     pub(crate) learned_from: Option<(u64, u64)>,
@@ -204,6 +206,7 @@ impl Definition {
             items: None,
             description: String::new(),
             namespace: Arc::default(),
+            purpose: Purpose::Plain,
             learned_from: None,
             effects: Effects::default(),
         }

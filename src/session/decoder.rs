@@ -84,11 +84,11 @@ impl Decoder {
     /// Analyzes a record that was just read, and returns whether it is to be shown. Otherwise, what must be said
     /// of it becomes notices.
     pub(super) fn relate(&mut self, record: &mut Record, admission: Admission) -> bool {
-        let (time, keys) = (record.time(), record.bookmark.keys);
+        let time = record.time();
         let Record { bookmark: Bookmark { arrival, shown, insight, .. }, pdu, identity, .. } = record;
         self.payloads += 1;
         if let Shown::Pdu(reading) = *shown {
-            let passage = &record::passage(arrival, (time, keys), identity);
+            let passage = &record::passage(arrival, time, identity);
             self.analyzer.learn(pdu, passage, insight);
             self.annotate(pdu);
             self.analyzer.observe(pdu, passage, &self.recognizer.settings.catalog, insight);
@@ -126,9 +126,8 @@ impl Decoder {
                     format!("the bundle of frame {} is seen again", first.frame),
                 ))
             }
-            Content::Administrative { deletion } => {
-                deletion.map(|(reason, subject)| ledger.note_deletion(subject, reason, (&arrival.source, frame)))
-            }
+            Content::Administrative { deletion } => deletion
+                .map(|(reason, subject)| ledger.note_deletion(subject, reason, (arrival.source.as_str(), frame))),
             Content::Application if is_expected && !whole.is_empty() => Some(Finding::new(
                 &rule::NOT_AMP,
                 whole,

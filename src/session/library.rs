@@ -6,7 +6,7 @@ use super::{Bookmark, Decoder, Needs, Observer, Plan, Record, Session, Settings,
 use crate::{
     analysis::Retention,
     capture::{CaptureError, FrameInfo, Origin},
-    carrier::Protocol,
+    carrier::{Endpoint, Protocol},
     model::Catalog,
     tree::{Detail, Time},
 };
@@ -75,7 +75,8 @@ impl Decoder {
             if is_bpv6 {
                 arrival.trail.name_layers(&[Protocol::Bpv6]);
             }
-            (arrival.source, arrival.destination, arrival.is_cut) = (source.to_owned(), destination.to_owned(), is_cut);
+            (arrival.source, arrival.destination, arrival.is_cut) =
+                (Endpoint::new(source), Endpoint::new(destination), is_cut);
         })
     }
 

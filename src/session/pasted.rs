@@ -10,7 +10,7 @@ use crate::{
     analysis::Insight,
     capture::FrameInfo,
     carrier::{
-        Arrival, Carriers, Content, Notice, Protocol, Sink,
+        Arrival, Carriers, Content, Endpoint, Notice, Protocol, Sink,
         bpsec::{Keys, Security},
     },
     model::Catalog,
@@ -140,8 +140,7 @@ pub(crate) fn join_wrapped(lines: &[Vec<u8>], catalog: &Catalog) -> Vec<Vec<u8>>
 
 impl Recorded {
     fn apply(&self, arrival: &mut Arrival) {
-        arrival.source.clone_from(&self.source);
-        arrival.destination.clone_from(&self.destination);
+        (arrival.source, arrival.destination) = (Endpoint::new(&self.source), Endpoint::new(&self.destination));
         arrival.is_cut = self.is_cut;
         arrival.content = match (self.is_encrypted, self.has_identity) {
             (true, _) => Content::Encrypted,

@@ -37,7 +37,6 @@ impl Recognizer {
 
     /// Reads the payload in a record's bookmark, and notes there how. Returns the notice of an eviction.
     pub(super) fn read(&mut self, record: &mut Record, admission: Admission) -> Option<Notice> {
-        record.bookmark.make_keys();
         (record.bookmark.shown, record.bookmark.prefix) = match record.bookmark.arrival.content {
             Content::Application | Content::Bare => self.detect(&record.bookmark, admission, &mut record.pdu),
             _ => (Shown::Payload, 0),
@@ -51,7 +50,6 @@ impl Recognizer {
     /// Reads a payload as its bookmark says that it was read.
     pub(super) fn read_again(&self, record: &mut Record, detail: Detail) {
         let Record { bookmark, pdu, .. } = record;
-        bookmark.make_keys();
         if let Shown::Pdu(reading) = bookmark.shown {
             let context = self.context(&bookmark.arrival, bookmark.time(), detail);
             amp::parse(pdu, &bookmark.arrival.payload()[bookmark.prefix..], reading, context);
@@ -94,7 +92,7 @@ impl Recognizer {
     /// Decodes the payload into `pdu` if it is AMP. Returns how, and the length of any proxy identity.
     fn detect(&mut self, bookmark: &Bookmark, admission: Admission, pdu: &mut Pdu) -> (Shown, usize) {
         let (arrival, time) = (&bookmark.arrival, bookmark.time());
-        let conversation = bookmark.keys[0].wrapping_add(bookmark.keys[1]);
+        let conversation = arrival.source.key().wrapping_add(arrival.destination.key());
         let earlier = self.conversations.recall(conversation);
         let (settings, payload) = (&self.settings, arrival.payload());
         let context = self.context(arrival, time, admission.detail);
@@ -130,7 +128,7 @@ impl Recognizer {
         };
         let Some(reading) = reading else { return (Shown::Payload, 0) };
         // Pasted PDUs have no endpoints, and need have nothing to do with each other.
-        if !arrival.source.is_empty() && earlier != Some(reading) {
+        if !arrival.source.as_str().is_empty() && earlier != Some(reading) {
             self.conversations.insert(conversation, reading);
         }
         (Shown::Pdu(reading), prefix)

@@ -9,7 +9,6 @@ use crate::{
     analysis::{Insight, Passage},
     carrier::{Arrival, Sighting, bpsec::Protection},
     model::Dialect,
-    support::digest,
     tree::{Field, Finding, Node, NodeId, Nodes, Severity, Span, Time, Tree},
 };
 
@@ -32,9 +31,6 @@ pub struct Bookmark {
     pub(crate) insight: Insight,
     /// The time of the capture's first frame; none without a capture.
     pub(crate) start: Option<Time>,
-    /// Digests of the source and the destination, which several tables go by.
-    #[serde(skip)]
-    pub(super) keys: [u64; 2],
 }
 
 impl Bookmark {
@@ -42,25 +38,16 @@ impl Bookmark {
         self.start.map(|_| self.arrival.trail.frame.time)
     }
 
-    pub(super) fn make_keys(&mut self) {
-        self.keys = [digest(&self.arrival.source), digest(&self.arrival.destination)];
-    }
-
     pub(super) fn passage<'a>(&'a self, identity: &'a str) -> Passage<'a> {
-        passage(&self.arrival, (self.time(), self.keys), identity)
+        passage(&self.arrival, self.time(), identity)
     }
 }
 
-pub(super) fn passage<'a>(
-    arrival: &'a Arrival,
-    (time, keys): (Option<Time>, [u64; 2]),
-    identity: &'a str,
-) -> Passage<'a> {
+pub(super) fn passage<'a>(arrival: &'a Arrival, time: Option<Time>, identity: &'a str) -> Passage<'a> {
     let seen = Sighting { frame: arrival.trail.frame.number, position: arrival.position };
     Passage {
         seen,
         time,
-        keys,
         source: &arrival.source,
         destination: &arrival.destination,
         identity: Some(identity).filter(|identity| !identity.is_empty()),
@@ -159,12 +146,12 @@ impl Record {
 
     /// The bundle's source, or else `address:port`; empty if neither is known.
     pub fn source(&self) -> &str {
-        &self.bookmark.arrival.source
+        self.bookmark.arrival.source.as_str()
     }
 
     /// The bundle's destination, or else `address:port`; empty if neither is known.
     pub fn destination(&self) -> &str {
-        &self.bookmark.arrival.destination
+        self.bookmark.arrival.destination.as_str()
     }
 
     /// None for a payload that is encrypted, or is no AMP.

@@ -146,3 +146,13 @@ fn hardware_addresses_have_colons_and_hex_numbers_their_leading_zeros() {
     let text = |name| record.trees().flat_map(Tree::nodes).find(|node| node.field().name() == name).unwrap().text();
     assert_eq!(["eth.dst", "udp.checksum", "ip.dsfield"].map(text), ["00:1b:21:a0:00:ff", "0x0007", "0x00"]);
 }
+
+#[test]
+fn a_crc_shows_all_its_bytes() {
+    let bundle = "9f 89 07 00 02 8202820105 8202820206 8202820206 820100 01 44 0000abcd 85 01 01 00 00 4c 820049006769706e3a322e36 ff";
+    let mut pcap = Pcap::default();
+    pcap.udp((2, 1), 4556, &super::bytes(bundle));
+    let record = read(&pcap.bytes).remove(0);
+    let crcs = record.trees().flat_map(Tree::nodes).filter(|node| node.field().name() == "bpv7.crc_field");
+    assert_eq!(crcs.map(|node| node.text().to_string()).collect::<Vec<_>>(), ["0x0000abcd"]);
+}

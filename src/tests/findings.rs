@@ -91,6 +91,7 @@ fn captures() -> Vec<(Vec<u8>, &'static [&'static str])> {
     let (set_rule, rule_set) =
         (format!("/EXECSET/n=1;({rule})"), format!("/RPTSET/n=1;r=NOW;(t=/TD/0;s={rule};(null))"));
     let hello = "/RPTSET/n=null;r=NOW;(t=/TD/0;s=~/CONST/hello;(a,b,/TBL/c=6;))";
+    let reset_rule = "/EXECSET/n=null;(~/CTRL/reset-rule-enabled(//65535/-1/TBR/1))";
     let stream = |rest: &[u8]| {
         capture(&|pcap| {
             _ = pcap.tcp((2, 1), 1, &[&wire::tcpcl_opening(), &wire::tcpcl_transfer(1, &bundle), rest].concat())
@@ -100,6 +101,11 @@ fn captures() -> Vec<(Vec<u8>, &'static [&'static str])> {
     long_ip[24 + 16 + 14 + 3] += 9;
     vec![
         (conversation(&[(0, &count(5)), (1, &count(4))]), &["counter-backwards"]),
+        (conversation(&[(0, &count(5)), (1, hello), (2, &count(4))]), &[]),
+        (
+            conversation(&[(0, &count(5)), (1, reset_rule), (2, &count(4))]),
+            &["definition-missing", "counter-backwards"],
+        ),
         (conversation(&[(0, ask), (1, answer), (2, ask), (3, answer)]), &["nonce-reused"]),
         (conversation(&[(0, "/EXECSET/n=7;()"), (1, ask), (2, answer)]), &["v1-set-empty", "nonce-reused"]),
         (conversation(&[(0, ask)]), &["control-unanswered"]),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::bytes;
-use crate::{Catalog, Decoder, Record};
+use crate::{Catalog, Decoder, Dialect, Record};
 
 const JSON: &str = include_str!("../../tests/data/adm/rover.json");
 const YANG: &str = include_str!("../../tests/data/adm/example-rover.yang");
@@ -35,6 +35,16 @@ fn a_yang_module_names_entries_and_gives_units_and_descriptions() {
     for row in ["battery: 87 (percent)", "Description: Charge that is left."] {
         assert!(rows(&record).contains(&row.to_owned()), "{:#?}", rows(&record));
     }
+}
+
+#[test]
+fn a_model_that_is_loaded_after_its_catalog_was_used_names_things_too() {
+    let (mut catalog, _) = load(&[("rover.yang", YANG)]);
+    let summary = |catalog: &Catalog| decode(catalog.clone(), V1_STATUS).summary().to_owned();
+    catalog.section(Dialect::V1).directory();
+    assert!(summary(&catalog).contains(" status {"));
+    catalog.load_texts(&[("rover.yang".into(), None, YANG.replace(" status ", " condition "))], &mut Vec::new());
+    assert!(summary(&catalog).contains(" condition {"), "{}", summary(&catalog));
 }
 
 #[test]

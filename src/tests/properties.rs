@@ -5,7 +5,7 @@ use std::{fs, sync::LazyLock};
 use ampscope_kit::samples::{Sample, root};
 use proptest::{collection::vec, prelude::*, sample::Index};
 
-use super::{read, real_pdus, seeded};
+use super::{bytes, read, real_pdus, seeded};
 use crate::{
     Dialect, Node, Record, Severity,
     amp::{render, v1::encode::encode},
@@ -57,6 +57,33 @@ proptest! {
 #[test]
 fn shortcuts_change_nothing_in_any_recording() {
     CAPTURES.iter().for_each(|capture| run("capture", capture));
+}
+
+#[test]
+fn shortcuts_change_nothing_at_the_edges_of_a_plain_ari() {
+    let numbers =
+        ["00", "17", "18ff", "190100", "1a7fffffff", "1a80000000", "1b0000000100000000", "1b8000000000000000"];
+    let others = [
+        "20",
+        "25",
+        "3a7fffffff",
+        "3a80000000",
+        "1c",
+        "6161",
+        "622161",
+        "7900022161",
+        "6131",
+        "61ff",
+        "7f6161ff",
+        "f6",
+    ];
+    let places = ["_", "82 02 _", "82 03 _", "82 04 _", "82 05 _", "82 06 _", "82 07 _"];
+    let parts = ["84 _ 01 23 00", "84 01 _ 23 00", "85 01 _ 2a 00 80", "84 01 20 _ 00", "84 01 01 23 _"];
+    for (place, item) in
+        places.iter().chain(&parts).flat_map(|place| numbers.iter().chain(&others).map(move |item| (place, item)))
+    {
+        run("amp_v1", &bytes(&format!("01 8214 82 07 85 01 01 22 05 81 {}", place.replace('_', item))));
+    }
 }
 
 #[test]

@@ -172,6 +172,19 @@ pub(crate) fn unsigned(input: &[u8]) -> Option<(&[u8], u64)> {
     }
 }
 
+/// The argument of a definite head that starts with `initial`, from the bytes after that, and what follows it.
+#[inline(always)]
+pub(crate) fn argument_of(initial: u8, input: &[u8]) -> Option<(&[u8], u64)> {
+    match initial & 31 {
+        info @ ..24 => Some((input, info.into())),
+        24 => argument::<1>(input).ok(),
+        25 => argument::<2>(input).ok(),
+        26 => argument::<4>(input).ok(),
+        27 => argument::<8>(input).ok(),
+        _ => None,
+    }
+}
+
 /// A big-endian number of `SIZE` bytes.
 #[inline(always)]
 fn argument<const SIZE: usize>(input: &[u8]) -> Parsed<'_, u64> {

@@ -114,26 +114,36 @@ impl<D: Syntax> Decoder<'_, D> {
 
     #[inline(always)]
     fn open_term(&mut self, role: Role, is_ari: bool) -> Step<usize> {
-        let (start, index) = (self.position(), self.state.entries.len());
-        if self.state.depth > MAX_DEPTH + 2 || index >= MAX_TERMS {
-            return Err(self.refuse_term());
-        }
+        let (start, index) = (self.position(), self.admit_term()?);
         let node = self.tree.open(&field::ITEM, start);
-        append(self.state.entries, || Entry {
-            kind: Kind::Unread,
-            role,
-            declared: None,
-            private_type: 0,
-            is_ari,
-            is_whole: true,
-            span: Span::at(start, 0),
-            name: Span::default(),
-            node,
-            index: index as u32,
-            end: 0,
-        });
+        append(self.state.entries, || Entry { is_ari, node, ..Entry::new(index, role, Span::at(start, 0)) });
         self.state.depth += 1;
         Ok(std::mem::replace(&mut self.state.current, index))
+    }
+
+    /// Takes the bytes up to `end` as an ARI that has no children and no node.
+    #[inline(always)]
+    pub(super) fn whole_ari(&mut self, role: Role, end: usize, kind: Kind, declared: Option<Type>) -> Step {
+        let (span, index) = (Span::new(self.position(), end), self.admit_term()?);
+        append(self.state.entries, || Entry { kind, declared, is_ari: true, ..Entry::new(index, role, span) });
+        self.pass(span);
+        Ok(())
+    }
+
+    /// As [`Self::whole_ari`], for a reference.
+    #[inline(always)]
+    pub(super) fn whole_reference(&mut self, role: Role, end: usize, reference: Reference) -> Step {
+        let term = self.next_index() as u32;
+        self.whole_ari(role, end, Kind::Object(self.state.references.len() as u32), None)?;
+        append(self.state.references, || Reference { term, ..reference });
+        Ok(())
+    }
+
+    /// The index of the next term, if the limits allow one.
+    #[inline(always)]
+    fn admit_term(&mut self) -> Step<usize> {
+        let index = self.next_index();
+        if self.state.depth > MAX_DEPTH + 2 || index >= MAX_TERMS { Err(self.refuse_term()) } else { Ok(index) }
     }
 
     #[cold]

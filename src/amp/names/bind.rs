@@ -8,7 +8,7 @@ use crate::{
         reference::{Binding, Part},
         term::{Kind, MessageType, Role, Term},
     },
-    model::{Build, Catalog, Definition, Family, Id, Learned, Section, Type},
+    model::{Build, Catalog, Definition, Directory, Family, Found, Id, Learned, Model, Section, Type},
     support::digest,
     tree::{Span, Tree},
 };
@@ -17,37 +17,65 @@ use crate::{
 pub(crate) fn bind_models(pdu: &mut Pdu, catalog: &Catalog, build: Build) {
     let models = catalog.section(pdu.family.dialect());
     pdu.shelf.share(&models.shelf);
+    let directory = models.directory();
     for slot in 0..pdu.references.len() {
-        let (binding, identity) = look_up(pdu, &pdu.references[slot], models, build).unwrap_or_default();
         let reference = &mut pdu.references[slot];
-        reference.is_user_defined &= matches!(binding, Binding::Unknown);
-        reference.binding = binding;
-        reference.identity = identity.unwrap_or_else(|| written_identity(reference, &pdu.tree, pdu.family));
-        pdu.has_open_reference |= is_open(reference, pdu.family);
+        match by_numbers(reference, pdu.family, directory) {
+            Some(found) => reference.bind(found),
+            None => bind_by_model(pdu, slot, models, build),
+        }
     }
 }
 
-/// With the identity of an object that is found, which is the same by its name as by its number.
-fn look_up(pdu: &Pdu, reference: &Reference, models: &Section, build: Build) -> Option<(Binding, Option<u64>)> {
-    let (tree, is_v1) = (&pdu.tree, pdu.family == Family::V1);
-    if reference.is_user_defined && !is_v1 {
-        return None;
+impl Reference {
+    #[inline(always)]
+    fn bind(&mut self, Found { handle, purpose, identity }: Found) {
+        (self.binding, self.purpose, self.identity) = (Binding::Object(handle), purpose, identity);
     }
-    let organization = if is_v1 { reference.organization.as_id(tree)? } else { Id::Number(0) };
-    let model = models.model(pdu.family, organization, reference.model.as_id(tree)?)?;
-    let object = || {
-        let kind = reference.collection.filter(|_| reference.is_consistent())?;
-        let number = match reference.object.as_id(tree)? {
-            Id::Number(number) => number,
-            name => model.object(kind, name).filter(|_| is_v1)?.number,
-        };
-        let fits = |meaning: &Definition| pdu.term(reference.term).is_some_and(|term| fits(term, meaning));
-        Some((
-            Binding::Object(model.object_in(build, (kind, number), fits)?),
-            Some(digest((number, model.handle(), kind as u8))),
-        ))
+}
+
+/// Nearly every reference is found so.
+#[inline(always)]
+fn by_numbers(reference: &Reference, family: Family, directory: &Directory) -> Option<Found> {
+    let organization = if family == Family::V1 { reference.organization } else { Part::Number(0) };
+    let (Part::Number(organization), Part::Number(model), Part::Number(object), false) =
+        (organization, reference.model, reference.object, reference.is_user_defined)
+    else {
+        return None;
     };
-    object().or(Some((Binding::Namespace(model.handle()), None)))
+    directory.get((family, organization, model), (reference.collection.filter(|_| reference.is_consistent())?, object))
+}
+
+#[inline(never)]
+fn bind_by_model(pdu: &mut Pdu, slot: usize, models: &Section, build: Build) {
+    let model = model_of(pdu, &pdu.references[slot], models);
+    let found = model.and_then(|model| object_in(model, pdu, &pdu.references[slot], build));
+    let reference = &mut pdu.references[slot];
+    reference.is_user_defined &= model.is_none();
+    if let Some(found) = found {
+        return reference.bind(found);
+    }
+    reference.binding = model.map_or(Binding::Unknown, |model| Binding::Namespace(model.handle()));
+    reference.identity = written_identity(reference, &pdu.tree, pdu.family);
+    pdu.has_open_reference |= is_open(reference, pdu.family);
+}
+
+fn model_of<'m>(pdu: &Pdu, reference: &Reference, models: &'m Section) -> Option<&'m Model> {
+    let organization = match pdu.family {
+        Family::V1 => reference.organization.as_id(&pdu.tree)?,
+        _ if reference.is_user_defined => return None,
+        _ => Id::Number(0),
+    };
+    models.model(pdu.family, organization, reference.model.as_id(&pdu.tree)?)
+}
+
+fn object_in(model: &Model, pdu: &Pdu, reference: &Reference, build: Build) -> Option<Found> {
+    let kind = reference.collection.filter(|_| reference.is_consistent())?;
+    let number = match reference.object.as_id(&pdu.tree)? {
+        Id::Number(number) => number,
+        name => model.object(kind, name).filter(|_| pdu.family == Family::V1)?.number,
+    };
+    model.object_in(build, (kind, number), |meaning| pdu.term(reference.term).is_some_and(|term| fits(term, meaning)))
 }
 
 /// Whether one of a number's meanings has as many columns as the table that `term` heads, or else its parameters.

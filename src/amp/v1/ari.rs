@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::{Decoder, field, pattern, reference, rule, set};
+use super::{Decoder, field, pattern, plain, reference, rule, set};
 use crate::{
     amp::{
         field as shared,
@@ -25,7 +25,13 @@ pub(super) fn ari(decoder: &mut Decoder<'_>, role: Role) -> Step<Entry> {
     decoder.entry_at(index).copied().ok_or(Stop)
 }
 
+#[inline(always)]
 fn any_ari(decoder: &mut Decoder<'_>, role: Role) -> Step {
+    if decoder.tree.keeps_nodes() { by_parts(decoder, role) } else { plain::ari(decoder, role) }
+}
+
+#[inline(never)]
+pub(super) fn by_parts(decoder: &mut Decoder<'_>, role: Role) -> Step {
     decoder.term_as(role, true, |decoder| {
         let (head, _) = decoder.look_at_head("an ARI")?;
         if head.major() == Major::Array {
@@ -96,7 +102,7 @@ pub(super) fn describe(decoder: &Decoder<'_>, index: u32) -> String {
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn typed_literal(decoder: &mut Decoder<'_>) -> Step {
     let (code, span) = decoder.look_at_head("a literal's type")?;
     let Some(number) = i32::try_from(code.argument).ok().filter(|_| code.major() == Major::Uint) else {

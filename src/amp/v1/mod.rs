@@ -5,6 +5,7 @@ pub(crate) mod encode;
 pub(crate) mod field;
 mod message;
 mod pattern;
+mod plain;
 mod reference;
 pub(crate) mod rule;
 mod set;

@@ -26,47 +26,12 @@ pub(super) const DATE_TAG: u64 = 1004;
 /// `[org, model, ?revision, type, object, ?parameters]`, of which `count` items follow.
 #[inline(never)]
 pub(super) fn reference(decoder: &mut Decoder<'_>, count: u64) -> Step {
-    let Some(common) = common_reference(decoder.rest(), count).filter(|_| !decoder.tree.keeps_nodes()) else {
-        return reference_by_parts(decoder, count);
-    };
-    decoder.pass(Span::at(decoder.position(), 4));
-    decoder.refer_to(common);
-    if common.has_parameters { parameters(decoder, false) } else { Ok(()) }
-}
-
-/// The reference that `bytes` start with, if it leads into an ADM by four numbers of one byte each. Most do, and
-/// nothing can be wrong with them.
-#[inline(always)]
-fn common_reference(bytes: &[u8], count: u64) -> Option<Reference> {
-    let (&[organization @ ..24, model @ ..24, code @ 0x20..0x38, object @ ..24, ..], 4 | 5) = (bytes, count) else {
-        return None;
-    };
-    let code = 0x1f - i64::from(code);
-    let kind = Some(Type::from_v1_code(code)?);
-    Some(Reference {
-        kind,
-        collection: kind,
-        type_id: Part::Number(code),
-        organization: Part::Number(organization.into()),
-        model: Part::Number(model.into()),
-        object: Part::Number(object.into()),
-        has_parameters: count == 5,
-        ..Reference::default()
-    })
-}
-
-#[inline(never)]
-fn reference_by_parts(decoder: &mut Decoder<'_>, count: u64) -> Step {
     decoder.refer(|decoder, reference| {
         let start = decoder.entry().span.start();
         let findings = decoder.tree.findings.len();
         reference.organization = id(decoder, &field::ORGANIZATION, &field::ORGANIZATION_NAME)?;
         reference.model = id(decoder, &field::MODEL, &field::MODEL_NAME)?;
-        reference.is_user_defined = match reference.model {
-            Part::Number(number) => number < 0,
-            Part::Name(name) => decoder.tree.bytes(name).starts_with(b"!"),
-            Part::Absent => false,
-        };
+        reference.is_user_defined = is_odm(reference.model, |name| decoder.tree.bytes(name));
         let has_revision = decoder.peek().map(Major::of) == Some(Major::Tag);
         if has_revision {
             revision(decoder, reference)?;
@@ -88,6 +53,21 @@ fn reference_by_parts(decoder: &mut Decoder<'_>, count: u64) -> Step {
         reference.is_faulty = decoder.tree.findings.len() > findings;
         if left == 3 { parameters(decoder, reference.is_faulty) } else { Ok(()) }
     })
+}
+
+/// Whether a reference's model is one that is made at run time.
+#[inline(always)]
+pub(super) fn is_odm<'a>(model: Part, bytes: impl FnOnce(Span) -> &'a [u8]) -> bool {
+    match model {
+        Part::Number(number) => number < 0,
+        Part::Name(name) => bytes(name).starts_with(b"!"),
+        Part::Absent => false,
+    }
+}
+
+/// Whether an ODM can hold objects of this kind.
+pub(super) fn fits_odm(kind: Type) -> bool {
+    !matches!(kind, Type::Ctrl | Type::Edd | Type::Oper)
 }
 
 /// An id-int, an id-text, or null (§3.1).
@@ -206,9 +186,7 @@ fn oddity(reference: &Reference, is_message: bool) -> Option<(&'static Rule, Cow
         (&rule::REFERENCE_SHAPE, "expected no parameters on a namespace, found some")
     } else if is_message && is_absent(reference.organization) {
         (&rule::RELATIVE_IN_MESSAGE, "expected an absolute reference, found a relative one")
-    } else if let (true, Some(kind @ (Type::Ctrl | Type::Edd | Type::Oper))) =
-        (reference.is_user_defined, reference.kind)
-    {
+    } else if let Some(kind) = reference.kind.filter(|kind| reference.is_user_defined && !fits_odm(*kind)) {
         return Some((
             &rule::ODM_OBJECT,
             format!("expected an object that an ODM can hold, found one of type {kind}").into(),
@@ -220,7 +198,7 @@ fn oddity(reference: &Reference, is_message: bool) -> Option<(&'static Rule, Cow
 }
 
 #[inline(always)]
-fn parameters(decoder: &mut Decoder<'_>, follows_fault: bool) -> Step {
+pub(super) fn parameters(decoder: &mut Decoder<'_>, follows_fault: bool) -> Step {
     let (head, _) = decoder.look_at_head("parameters")?;
     match head.major() {
         Major::Array => ari::enclosed(decoder, head, Some(&field::PARAMETERS), ari::items),

@@ -18,7 +18,7 @@ use crate::{
         render,
         term::{Scalar, Term},
     },
-    model::{Definition, Dialect, Family, Learned, Slot, Type},
+    model::{Definition, Dialect, Family, Learned, Purpose, Slot, Type},
 };
 
 /// The most items of a learned template, columns of a table, or parameters.
@@ -42,6 +42,10 @@ pub(super) fn from_pdu(
     passage: &Passage<'_>,
     insight: &mut Insight,
 ) -> bool {
+    // The older dialects also send definitions by themselves.
+    if pdu.family == Family::V1 && !pdu.purposes().any(|purpose| matches!(purpose, Purpose::Edit(_))) {
+        return false;
+    }
     let mut has_changed = false;
     for (kind, message) in pdu.messages() {
         let agent = passage.scope(learned, kind).agent;

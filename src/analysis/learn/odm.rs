@@ -8,9 +8,9 @@ use crate::{
         names::namespace_key,
         term::{Kind, MessageType, Role, Scalar, Term},
     },
-    analysis::effects::{self, agent_control},
+    analysis::{Passage, effects},
     carrier::Sighting,
-    model::{Catalog, Definition, Family, Id, Learned, Meaning, Namespace, Origin, Slot, Type},
+    model::{Catalog, Definition, Edit, Family, Id, Learned, Meaning, Namespace, Origin, Purpose, Slot, Type},
     support::digest,
 };
 
@@ -27,10 +27,7 @@ enum Evidence {
 
 pub(super) fn from_set(learner: &mut Learner<'_>, set: Term<'_>) {
     if set.message_type() == Some(MessageType::ExecSet) {
-        return set
-            .descendants()
-            .filter(|term| term.object_kind() == Some(Type::Ctrl))
-            .for_each(|control| learn(learner, control, Evidence::Commanded));
+        return set.descendants().for_each(|term| learn(learner, term, Evidence::Commanded));
     }
     // Controls inside others report for themselves, so only a report's own source counts.
     for (report, source) in set.items().filter_map(|report| Some((report, report.child(Role::Source)?))) {
@@ -41,16 +38,12 @@ pub(super) fn from_set(learner: &mut Learner<'_>, set: Term<'_>) {
 
 #[inline]
 fn learn(learner: &mut Learner<'_>, control: Term<'_>, evidence: Evidence) {
-    let Some(name) = agent_control(control).filter(|_| control.is_whole()) else { return };
-    match name {
-        "ensure-odm" => ensure_namespace(learner, control, evidence),
-        "ensure-var" => ensure_object(learner, control, Type::Var, evidence),
-        "ensure-const" => ensure_object(learner, control, Type::Const, evidence),
-        "ensure-tbr" => ensure_object(learner, control, Type::Tbr, evidence),
-        "ensure-sbr" => ensure_object(learner, control, Type::Sbr, evidence),
-        "ensure-ident" => ensure_object(learner, control, Type::Ident, evidence),
-        "var-store" | "var-reset" => store(learner, control, evidence),
-        "obsolete-rule" | "ensure-rule-enabled" => switch_rule(learner, control, evidence),
+    match control.purpose() {
+        _ if !control.is_whole() => None,
+        Purpose::Edit(Edit::Define(Type::Namespace)) => ensure_namespace(learner, control, evidence),
+        Purpose::Edit(Edit::Define(kind)) => ensure_object(learner, control, kind, evidence),
+        Purpose::Edit(Edit::Store) => store(learner, control, evidence),
+        Purpose::Edit(Edit::Switch) => switch_rule(learner, control, evidence),
         _ => None,
     };
 }
@@ -130,29 +123,33 @@ fn ensure_namespace(learner: &mut Learner<'_>, control: Term<'_>, evidence: Evid
 pub(in crate::analysis) fn from_model_tables(
     learned: &mut Learned,
     message: Term<'_>,
-    (agent, seen): (u64, Sighting),
+    (agent, passage): (u64, &Passage<'_>),
     catalog: &Catalog,
 ) {
     let is_model_list = |item: &Term<'_>| {
         matches!(item.kind(), Kind::Table { columns: 4.. }) && matches!(item.label(), Some("odm-list" | "capability"))
     };
-    let learn = |row: Term<'_>| {
-        let is_new = |id: &ModelId<'_>| {
-            let (organization, model) = (Id::Number(id.organization.1), Id::Number(id.model.1));
-            catalog.model(Family::V1, organization, model).is_none()
-                && learned
-                    .latest(namespace_key(agent, organization, model))
-                    .is_none_or(|latest| latest.content != digest(id))
-        };
-        if let Some(id) = ModelId::of(row.items().map(Some)).filter(is_new) {
+    for table in message.items().flat_map(Term::items).filter(is_model_list) {
+        from_model_table(learned, table, (agent, passage), catalog);
+    }
+}
+
+#[inline(never)]
+fn from_model_table(learned: &mut Learned, table: Term<'_>, (agent, passage): (u64, &Passage<'_>), catalog: &Catalog) {
+    let seen = passage.seen;
+    for id in table.items().filter_map(|row| ModelId::of(row.items().map(Some))) {
+        let (organization, model) = (Id::Number(id.organization.1), Id::Number(id.model.1));
+        let latest = || learned.latest(namespace_key(agent, organization, model));
+        if catalog.model(Family::V1, organization, model).is_none()
+            && latest().is_none_or(|latest| latest.content != digest(id))
+        {
             let definition =
                 Arc::new(Definition { learned_from: Some((seen.frame, seen.position)), ..id.definition(seen) });
-            id.keys(agent)
-                .into_iter()
-                .for_each(|key| learned.define(key, seen.position + 1, Arc::clone(&definition), digest(id)));
+            for key in id.keys(agent) {
+                learned.define(key, seen.position + 1, Arc::clone(&definition), digest(id));
+            }
         }
-    };
-    message.items().flat_map(Term::items).filter(is_model_list).flat_map(Term::items).for_each(learn);
+    }
 }
 
 #[inline(never)]

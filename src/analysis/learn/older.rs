@@ -7,10 +7,10 @@ use crate::{
         term::{Kind, Role, Term},
     },
     analysis::{
-        effects::{self, Certainty, agent_control},
+        effects::{self, Certainty},
         periodic,
     },
-    model::{Definition, Effects, Family, Type},
+    model::{Definition, Edit, Effects, Family, Purpose, Type},
 };
 
 /// One definition, whichever way it was sent.
@@ -29,28 +29,24 @@ struct Sent<'a> {
 pub(super) fn from_message(learner: &mut Learner<'_>, message: Term<'_>) {
     let is_command = message.message_type().is_some_and(|message| message.is_from_manager());
     for term in message.descendants().filter(|term| term.is_whole()) {
-        if matches!(term.kind(), Kind::Definition) {
-            learn(learner, described(term, !is_command));
-        } else if let Some(name) = agent_control(term).filter(|_| is_command) {
-            if ["del_", "Del"].iter().any(|start| name.starts_with(start)) {
+        match term.purpose() {
+            _ if matches!(term.kind(), Kind::Definition) => learn(learner, described(term, !is_command)),
+            Purpose::Edit(Edit::Define(kind)) if is_command => learn(learner, commanded(term, kind)),
+            Purpose::Edit(Edit::Delete) if is_command => {
                 let ids = term.items().next().into_iter().flat_map(Term::items);
                 let keys: Vec<_> = ids.filter_map(|id| learner.scope().key_of(id)).collect();
                 keys.into_iter().for_each(|key| learner.learned.set_deleted(key, true));
-            } else {
-                learn(learner, commanded(term, name));
             }
+            _ => {}
         }
     }
 }
 
-fn commanded<'a>(control: Term<'a>, name: &str) -> Option<Sent<'a>> {
-    let (kind, body) = match name {
-        "add_var" | "AddVar" | "AddCompVal" => (Type::Var, "def"),
-        "add_rptt" | "AddRptTpl" | "AddRptDef" => (Type::Rptt, "template"),
-        "add_macro" | "AddMacro" => (Type::Mac, "def"),
-        "add_tbr" | "AddTRL" => (Type::Tbr, "action"),
-        "add_sbr" | "AddSRL" => (Type::Sbr, "action"),
-        _ => return None,
+fn commanded(control: Term<'_>, kind: Type) -> Option<Sent<'_>> {
+    let body = match kind {
+        Type::Rptt => "template",
+        Type::Tbr | Type::Sbr => "action",
+        _ => "def",
     };
     // The agent-00 agent keeps to neither start nor period.
     let timing = || {

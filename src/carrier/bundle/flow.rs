@@ -1,17 +1,18 @@
 //! What happens to a bundle once it is read: reassembly, security, repeats, and bundles within bundles.
 
 use super::{
-    Administrative, Bundle, Identity, read,
+    Administrative, Bundle, Eid, Identity, read,
     sightings::{MAX_SIGHTINGS, Sightings, Stamp},
     starts, v6, v7, version_of,
 };
 use crate::{
     carrier::{
-        Content, Protocol, Sighting, SourceKind,
+        Content, Endpoint, Protocol, Sighting, SourceKind,
         bpsec::{self, Protected, Security},
+        endpoint::Endpoints,
         reassembly::{OnConflict, Partials, Piece},
         rule,
-        walk::{Data, Reading, Walk},
+        walk::{Data, Reading, Upper, Walk},
     },
     support::{digest, text::counted},
     tree::{Span, common},
@@ -34,12 +35,20 @@ struct Head {
 pub(in crate::carrier) struct Bundles {
     fragments: Partials<Head>,
     sightings: Sightings,
+    /// By node and service number.
+    endpoints: Endpoints<(u64, u64)>,
     nesting: usize,
 }
 
 impl Bundles {
     pub(in crate::carrier) fn forget_sightings(&mut self) {
         self.sightings = Sightings::default();
+    }
+
+    #[inline(always)]
+    fn endpoint(&mut self, eid: &Eid, source: &[u8]) -> &Endpoint {
+        let numbers = if let Eid::Ipn { allocator: 0, node, service } = *eid { Some((node, service)) } else { None };
+        self.endpoints.get(numbers, |out| eid.write(out, source))
     }
 }
 
@@ -190,12 +199,9 @@ impl Identity {
 }
 
 fn address(walk: &mut Walk<'_>, bundle: &Bundle, source: &[u8]) {
-    let arrival = &mut walk.state.arrival;
-    for (text, eid) in [(&mut arrival.source, &bundle.identity.source), (&mut arrival.destination, &bundle.destination)]
-    {
-        text.clear();
-        eid.write(text, source);
-    }
+    let Upper { arrival, bundles, .. } = walk.state;
+    arrival.source.copy_from(bundles.endpoint(&bundle.identity.source, source));
+    arrival.destination.copy_from(bundles.endpoint(&bundle.destination, source));
 }
 
 /// Descends into a whole bundle's payload. `source` holds the bundle's other blocks.
@@ -223,11 +229,11 @@ fn application_data(walk: &mut Walk<'_>, (version, bundle): (Protocol, &Bundle),
 /// Remembers a bundle, or returns where it was seen before.
 fn sight(walk: &mut Walk<'_>, identity: &Identity, payload: Data<'_>) -> Option<Sighting> {
     let state = &mut *walk.state;
-    if payload.is_cut || state.arrival.source == "dtn:none" {
+    if payload.is_cut || state.arrival.source.as_str() == "dtn:none" {
         return None;
     }
-    let stamp = Stamp { source: digest(&state.arrival.source), timestamp: (identity.created, identity.sequence) };
-    let content = digest((&state.arrival.destination, payload.bytes()));
+    let stamp = Stamp { source: state.arrival.source.key(), timestamp: (identity.created, identity.sequence) };
+    let content = digest((state.arrival.destination.key(), payload.bytes()));
 
     let here = Sighting { frame: state.arrival.trail.frame.number, position: state.arrival.position + 1 };
     let first = state.bundles.sightings.sight(stamp, content, here);

@@ -6,7 +6,7 @@ use crate::{
         render,
         term::{Kind, Role, Scalar, Term},
     },
-    model::{Dialect, Meaning, Slot, Type},
+    model::{Dialect, Meaning, Purpose, Slot, Type},
     support::text::{Append, counted},
     tree::{Detail, Span},
 };
@@ -85,8 +85,7 @@ impl Annotator<'_> {
             );
         };
         match &control.value {
-            // `inspect` returns the value of the object that it is given.
-            Some(_) if control.name == "inspect" => self.value_of(item, source.items().next()),
+            Some(_) if control.purpose == Purpose::Inspect => self.value_of(item, source.items().next()),
             Some(result) if item.scalar() != Some(Scalar::Null) => {
                 self.label(item, |out| out.push_str(if result.name.is_empty() { &control.name } else { &result.name }));
                 self.place(item, result, self.rules.report);

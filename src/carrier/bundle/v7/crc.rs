@@ -5,6 +5,7 @@ use crc::{CRC_16_IBM_SDLC, CRC_32_ISCSI, Crc, Table};
 use super::field;
 use crate::{
     carrier::rule,
+    support::text::Append,
     tree::{Span, Stored},
     wire::{
         Reader, Step,
@@ -60,6 +61,12 @@ fn compare(reader: &mut Reader<'_>, block: Span, crc_type: u64, is_present: bool
         let received = reader.slice(value).iter().fold(0, |crc, byte| crc << 8 | u32::from(*byte));
         let computed = compute(reader.slice(Span::new(block.start(), value.start())), value.len());
         let node = reader.tree.add(&field::CRC, span, Stored::Uint(received.into()));
+        if value.len() == 4 {
+            reader.tree.show_as(node, |out| {
+                out.push_str("0x");
+                out.hex(&received.to_be_bytes());
+            });
+        }
         reader.tree.derive_in(node, &field::CRC_STATUS, span, Stored::Uint((received == computed).into()));
         if received != computed {
             let width = 2 + 2 * value.len();
