@@ -382,7 +382,7 @@ impl<'a> Term<'a> {
         })
     }
 
-    pub(super) fn annotation(self) -> Annotation {
+    pub(super) fn annotation(self) -> &'a Annotation {
         self.pdu.annotations.of(self.index())
     }
 

@@ -5,8 +5,17 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::{Build, Definition, Found, Handle, Id, Namespace, Purpose, Shelf, Type};
+use super::{Build, Definition, Handle, Id, Namespace, Purpose, Shelf, Type};
 use crate::support::digest;
+
+/// An object that was looked up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found {
+    pub(crate) handle: Handle,
+    pub(crate) purpose: Purpose,
+    /// A digest that is the same by its name as by its number.
+    pub(crate) identity: u64,
+}
 
 /// An ADM: a namespace and its objects.
 #[derive(Debug)]

@@ -4,34 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-use super::{Dialect, Family, Handle, Id, Model, Namespace, Origin, Purpose, Shelf, Type, table};
-
-/// An object that was looked up.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Found {
-    pub(crate) handle: Handle,
-    pub(crate) purpose: Purpose,
-    /// A digest that is the same by its name as by its number.
-    pub(crate) identity: u64,
-}
-
-/// The objects of a section that numbers alone lead to, in one look-up.
-#[derive(Clone, Debug)]
-pub(crate) struct Directory(HashMap<u64, Found>);
-
-impl Directory {
-    #[inline(always)]
-    pub(crate) fn get(&self, model: (Family, i64, i64), object: (Type, i64)) -> Option<Found> {
-        self.0.get(&Self::key(model, object)?).copied()
-    }
-
-    /// None for numbers too large for it, which no known model has.
-    #[inline(always)]
-    fn key((family, organization, model): (Family, i64, i64), (kind, object): (Type, i64)) -> Option<u64> {
-        let numbers = (organization << 48 | model << 32 | object << 16) as u64;
-        u16::try_from(organization | model | object).ok().map(|_| numbers | (family as u64) << 8 | kind as u64)
-    }
-}
+use super::{Dialect, Directory, Family, Id, Model, Namespace, Origin, Shelf, table};
 
 /// The models of one dialect.
 #[derive(Clone, Debug, Default)]
@@ -57,12 +30,7 @@ impl Section {
 
     #[inline]
     pub(crate) fn directory(&self) -> &Directory {
-        self.directory.get_or_init(|| {
-            let entries = self.by_number.iter().flat_map(|(id, model)| {
-                model.unambiguous().filter_map(|(object, found)| Some((Directory::key(*id, object)?, found)))
-            });
-            Directory(entries.collect())
-        })
+        self.directory.get_or_init(|| Directory::of(self.by_number.values().map(|model| &**model)))
     }
 
     /// See [`Catalog::model`].

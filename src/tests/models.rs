@@ -48,6 +48,16 @@ fn a_model_that_is_loaded_after_its_catalog_was_used_names_things_too() {
 }
 
 #[test]
+fn large_numbers_lead_to_their_own_objects() {
+    let inspect = |id: &str| format!("01 8214 82 07 85 01 01 22 05 81 84 {id}");
+    let summaries = ["01 01 23 01", "01 01 23 1a00010001", "01 00 23 1a00010001", "01 1a00010001 23 01"]
+        .map(|id| decode(Catalog::built_in(), &inspect(id)).summary().contains("sw-version"));
+    assert_eq!(summaries, [true, false, false, false]);
+    let (catalog, _) = load(&[("rover.yang", &YANG.replace("amm:enum 7;", "amm:enum 70000;"))]);
+    assert!(decode(catalog, &V1_STATUS.replace("19ffff 07", "19ffff 1a00011170")).summary().contains("battery=87"));
+}
+
+#[test]
 fn a_json_file_names_controls_and_parameters() {
     let (catalog, problems) = load(&[("rover.json", JSON)]);
     assert_eq!(problems, [""; 0]);

@@ -40,7 +40,7 @@ impl<D: Syntax> Decoder<'_, D> {
     }
 
     /// A time, shown with the number that it was sent as: nothing on the wire says which epoch that counts from.
-    #[inline]
+    #[inline(always)]
     pub(in crate::amp) fn time(&mut self, span: Span, scalar: Scalar, raw: u64) {
         let node = self.scalar_node(span, scalar);
         match scalar {

@@ -13,13 +13,18 @@ use crate::{
 };
 
 /// What models say of one term. The texts are ranges of [`Annotations`].
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Annotation {
     pub(super) label: Span,
     /// Its units, or the name of its value.
     pub(super) remark: Span,
     pub(super) description: Span,
     pub(super) meaning: Meaning,
+}
+
+impl Annotation {
+    const NONE: Self =
+        Self { label: Span::EMPTY, remark: Span::EMPTY, description: Span::EMPTY, meaning: Meaning::Plain };
 }
 
 /// The annotations of a PDU's terms, by index.
@@ -37,8 +42,8 @@ impl Annotations {
     }
 
     #[inline]
-    pub(super) fn of(&self, index: u32) -> Annotation {
-        self.terms.get(index as usize).copied().unwrap_or_default()
+    pub(super) fn of(&self, index: u32) -> &Annotation {
+        self.terms.get(index as usize).unwrap_or(&Annotation::NONE)
     }
 
     #[inline]

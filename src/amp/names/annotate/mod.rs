@@ -34,7 +34,7 @@ pub(crate) fn annotate(pdu: &mut Pdu) {
 
 fn annotate_terms(pdu: &mut Pdu) {
     let mut out = mem::take(&mut pdu.annotations);
-    out.terms.resize(pdu.entries.len(), Annotation::default());
+    out.terms.resize(pdu.entries.len(), Annotation::NONE);
     let dialect = pdu.family.dialect();
     let mut annotator = Annotator {
         out: &mut out,
