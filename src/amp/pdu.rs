@@ -85,9 +85,9 @@ impl Pdu {
         self.terms().filter(|term| term.reference().is_some())
     }
 
-    /// Those of all its references. They tell quickly whether its terms are worth a search.
-    pub(crate) fn purposes(&self) -> impl Iterator<Item = Purpose> {
-        self.references.iter().map(|reference| reference.purpose)
+    /// Whether it refers to a control that changes an agent's objects.
+    pub(crate) fn has_edit(&self) -> bool {
+        self.references.iter().any(|reference| matches!(reference.purpose, Purpose::Edit(_)))
     }
 
     #[inline]

@@ -102,9 +102,6 @@ fn stamp<'a>(message: Term<'a>, report: Term<'a>) -> Option<(Term<'a>, Time)> {
 fn explains_reset(message: Term<'_>) -> bool {
     match message.message_type() {
         Some(MessageType::RegisterAgent) => true,
-        _ if !message.pdu().purposes().any(|purpose| matches!(purpose, Purpose::Greeting | Purpose::ResetCounters)) => {
-            false
-        }
         Some(MessageType::RptSet) => message
             .items()
             .filter_map(|report| report.child(Role::Source))

@@ -18,7 +18,7 @@ use crate::{
         render,
         term::{Scalar, Term},
     },
-    model::{Definition, Dialect, Family, Learned, Purpose, Slot, Type},
+    model::{Definition, Dialect, Family, Learned, Slot, Type},
 };
 
 /// The most items of a learned template, columns of a table, or parameters.
@@ -43,7 +43,7 @@ pub(super) fn from_pdu(
     insight: &mut Insight,
 ) -> bool {
     // The older dialects also send definitions by themselves.
-    if pdu.family == Family::V1 && !pdu.purposes().any(|purpose| matches!(purpose, Purpose::Edit(_))) {
+    if pdu.family == Family::V1 && !pdu.has_edit() {
         return false;
     }
     let mut has_changed = false;
