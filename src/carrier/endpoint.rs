@@ -79,7 +79,10 @@ impl<A: Copy + Eq + Hash> Endpoints<A> {
         if address.is_none() || *known != address {
             self.scratch.clear();
             write(&mut self.scratch);
-            (*known, *endpoint) = (address, Endpoint::new(&self.scratch));
+            // In place, so that a long text needs no new memory.
+            endpoint.text.clear();
+            endpoint.text.push_str(&self.scratch);
+            (*known, endpoint.key) = (address, digest(&self.scratch));
         }
         endpoint
     }
