@@ -12,6 +12,7 @@ pub(crate) const FALSE: u8 = 0xf4;
 pub(crate) const TRUE: u8 = 0xf5;
 pub(crate) const NULL: u8 = 0xf6;
 pub(crate) const UNDEFINED: u8 = 0xf7;
+const LONG_SIMPLE: u8 = 0xf8;
 
 /// An item's major type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -145,18 +146,13 @@ pub(super) fn any_head(input: &[u8]) -> Parsed<'_, Head> {
     let malformed = |found| Err(nom::Err::Error(Flaw::Malformed(found)));
     let (rest, initial) = be_u8(input)?;
     let (rest, argument) = match initial & 31 {
-        24 => match argument::<1>(rest)? {
-            (_, ..32) if Major::of(initial) == Major::Simple => return malformed("a two-byte simple value below 32"),
-            byte => byte,
-        },
-        25 => argument::<2>(rest)?,
-        26 => argument::<4>(rest)?,
-        27 => argument::<8>(rest)?,
-        info @ ..24 => (rest, info.into()),
         31 if matches!(initial >> 5, 2..=5) => (rest, 0),
         31 if initial == BREAK => return malformed("a break code that ends nothing"),
-        _ => return malformed("a reserved CBOR head"),
+        _ => argument_of(initial, rest)?,
     };
+    if initial == LONG_SIMPLE && argument < 32 {
+        return malformed("a two-byte simple value below 32");
+    }
     Ok((rest, Head { initial, argument, size: (input.len() - rest.len()) as u8 }))
 }
 
@@ -174,14 +170,14 @@ pub(crate) fn unsigned(input: &[u8]) -> Option<(&[u8], u64)> {
 
 /// The argument of a definite head that starts with `initial`, from the bytes after that, and what follows it.
 #[inline(always)]
-pub(crate) fn argument_of(initial: u8, input: &[u8]) -> Option<(&[u8], u64)> {
+pub(crate) fn argument_of(initial: u8, input: &[u8]) -> Parsed<'_, u64> {
     match initial & 31 {
-        info @ ..24 => Some((input, info.into())),
-        24 => argument::<1>(input).ok(),
-        25 => argument::<2>(input).ok(),
-        26 => argument::<4>(input).ok(),
-        27 => argument::<8>(input).ok(),
-        _ => None,
+        info @ ..24 => Ok((input, info.into())),
+        24 => argument::<1>(input),
+        25 => argument::<2>(input),
+        26 => argument::<4>(input),
+        27 => argument::<8>(input),
+        _ => Err(nom::Err::Error(Flaw::Malformed("a reserved CBOR head"))),
     }
 }
 

@@ -77,7 +77,7 @@ impl<'a> Input<'a> {
     #[inline(always)]
     fn argument(&mut self, initial: u8) -> Option<u64> {
         let argument;
-        (self.rest, argument) = cbor::argument_of(initial, self.rest)?;
+        (self.rest, argument) = cbor::argument_of(initial, self.rest).ok()?;
         Some(argument)
     }
 
@@ -106,16 +106,10 @@ impl<'a> Input<'a> {
     #[inline(always)]
     fn typed_scalar(&mut self) -> Option<(Scalar, Option<Type>)> {
         self.byte();
-        let (declared, most) = match self.byte()? {
-            2 => (Type::Byte, u8::MAX.into()),
-            4 => (Type::Int, i32::MAX as u64),
-            5 => (Type::Uint, u32::MAX.into()),
-            6 => (Type::Vast, i64::MAX as u64),
-            7 => (Type::Uvast, u64::MAX),
-            _ => return None,
-        };
+        let declared = Type::from_v1_code(self.byte()?.into())?;
+        let (_, most) = declared.range()?;
         let initial = self.byte().filter(|initial| *initial < 0x20)?;
-        let value = self.argument(initial).filter(|value| *value <= most)?;
+        let value = self.argument(initial).filter(|value| i128::from(*value) <= most)?;
         Some((Scalar::not_negative(value, Some(declared)), Some(declared)))
     }
 
